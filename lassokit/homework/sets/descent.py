@@ -9,9 +9,7 @@ import numpy as np
 
 from lassokit.core.types import ArrayLike, Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
-from lassokit.homework.sets.mistakes import (
-    Test,
-)
+from lassokit.homework.sets.mistakes import Test
 from lassokit.homework.task import Mistake, Rng, Trial, close
 
 if TYPE_CHECKING:

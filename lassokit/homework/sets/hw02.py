@@ -11,15 +11,8 @@ from numpy.linalg import eigh, inv, pinv, solve
 import lassokit as lk
 from lassokit.core.types import Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
-from lassokit.homework.sets.mistakes import (
-    Variants,
-    from_variants,
-)
-from lassokit.homework.sets.problems import (
-    real_rows,
-    regression,
-    tidy,
-)
+from lassokit.homework.sets.mistakes import Variants, from_variants
+from lassokit.homework.sets.problems import real_rows, regression, tidy
 from lassokit.homework.task import SOLVERS, Case, Criterion, Mistake, Rng, Task, Trial, close
 
 if TYPE_CHECKING:

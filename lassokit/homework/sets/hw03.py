@@ -8,10 +8,7 @@ from numpy.linalg import norm
 
 import lassokit as lk
 from lassokit.core.types import Matrix, Vector
-from lassokit.homework.sets.mistakes import (
-    Variants,
-    from_variants,
-)
+from lassokit.homework.sets.mistakes import Variants, from_variants
 from lassokit.homework.sets.problems import (
     entry_by_entry,
     equals,
@@ -351,10 +348,11 @@ def components(X: Matrix) -> Matrix:
 def diabetes(low: float, high: float) -> Callable[[Rng], Iterator[Case]]:
     def cases(rng: Rng) -> Iterator[Case]:
         for N in 60, 150:
-            signs = set[float]()
-            while len(signs) < 3:  # until coefficients are negative, zero and positive
+            signs = np.zeros(1)
+            # Until there are coefficients of both signs, and a zero stands before one that is not.
+            while not (np.ptp(signs) == 2 and (np.diff(abs(signs)) > 0).any()):
                 (X, y), lam = real_rows(rng, "diabetes", N), tidy(rng, low, high)
-                signs = set(np.sign(soft(y @ components(lk.standardize(X)[0]) / N, lam)))
+                signs = np.sign(soft(y @ components(lk.standardize(X)[0]) / N, lam))
             yield {"X": X, "y": y, "lam": lam}
 
     return cases

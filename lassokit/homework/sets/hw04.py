@@ -10,15 +10,8 @@ import lassokit as lk
 from lassokit.core.types import Matrix, Vector
 from lassokit.homework.sets import descent
 from lassokit.homework.sets.descent import ORTHOGONAL, PAIR, Descent, is_optimal, near
-from lassokit.homework.sets.mistakes import (
-    leads_to,
-)
-from lassokit.homework.sets.problems import (
-    equals,
-    real_rows,
-    regression,
-    tidy,
-)
+from lassokit.homework.sets.mistakes import leads_to
+from lassokit.homework.sets.problems import equals, real_rows, regression, tidy
 from lassokit.homework.task import SOLVERS, Case, Clue, Criterion, Mistake, Rng, Task, Trial, close
 from lassokit.textbook import fista
 from lassokit.textbook.trace import soft

@@ -12,16 +12,8 @@ from lassokit.core.types import Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
 from lassokit.homework.sets import descent
 from lassokit.homework.sets.descent import ORTHOGONAL, PAIR, Descent, near
-from lassokit.homework.sets.mistakes import (
-    alike,
-    leads_to,
-)
-from lassokit.homework.sets.problems import (
-    Cases,
-    real_rows,
-    regression,
-    tidy,
-)
+from lassokit.homework.sets.mistakes import alike, leads_to
+from lassokit.homework.sets.problems import Cases, real_rows, regression, tidy
 from lassokit.homework.task import SOLVERS, Case, Clue, Criterion, Mistake, Rng, Task, Trial, close
 from lassokit.textbook.trace import soft
 

@@ -9,10 +9,7 @@ import numpy as np
 import lassokit as lk
 from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
-from lassokit.homework.sets.mistakes import (
-    Test,
-    from_answers,
-)
+from lassokit.homework.sets.mistakes import Test, from_answers, from_tests
 from lassokit.homework.sets.problems import (
     Cases,
     equals,
@@ -466,7 +463,7 @@ SELECTION_SHARES = Task(
     ],
     mistakes=[
         *(Mistake(message, partial(has_overlap, f)) for message, f in OVERLAPS.items()),
-        *(Mistake(message, test) for message, test in SELECTIONS.items()),
+        *from_tests(SELECTIONS),
     ],
 )
 

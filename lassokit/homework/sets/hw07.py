@@ -7,10 +7,7 @@ import numpy as np
 
 import lassokit as lk
 from lassokit.core.types import Matrix, Vector
-from lassokit.homework.sets.mistakes import (
-    Test,
-    from_answers,
-)
+from lassokit.homework.sets.mistakes import Test, from_answers, from_tests
 from lassokit.homework.sets.problems import (
     Cases,
     equals,
@@ -131,7 +128,7 @@ ELASTIC_NET_UPDATE = Task(
     ],
     mistakes=[
         *(Mistake(m, optimal_for(update_pull, prices)) for m, prices in WRONG_PRICES.items()),
-        *(Mistake(message, test) for message, test in UPDATE_SLIPS.items()),
+        *from_tests(UPDATE_SLIPS),
     ],
     forbids=SOLVERS,
     plot=lambda ax, t: plot_scalar_objective(ax, lambda b: update_cost(t, b), t.got, 3),
@@ -214,7 +211,7 @@ PAIR_COEFFICIENTS = Task(
     ],
     mistakes=[
         *(Mistake(m, optimal_for(pair_pull, prices)) for m, prices in WRONG_PRICES.items()),
-        *(Mistake(message, test) for message, test in PAIR_SLIPS.items()),
+        *from_tests(PAIR_SLIPS),
         Clue(SUM_ONLY, lambda t: has_only(1, t) or is_alone(t)),
         Clue(DIFFERENCE_ONLY, lambda t: has_only(-1, t) or is_alone(t)),
         Clue("You are wrong only where you return 0 for the second.", lambda t: t.got[1] == 0),

@@ -11,6 +11,7 @@ from numpy.linalg import eigh, norm, pinv, qr, solve
 import lassokit as lk
 from lassokit.core.types import Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
+from lassokit.homework.sets.mistakes import from_tests
 from lassokit.homework.sets.problems import equals, real_rows, tidy
 from lassokit.homework.slips import DDOF, LENGTH
 from lassokit.homework.task import SOLVERS, Case, Clue, Criterion, Mistake, Rng, Task, Trial, close
@@ -44,7 +45,7 @@ def misses(t: Trial, gradient: Vector, power: float = 0.5) -> Vector:
     return np.where(lengths > 1e-12, in_miss, np.maximum(out_miss - levels, 0))
 
 
-def known_by(message: str, *answers: Callable[[Trial], Any]) -> Mistake:
+def ends_at(message: str, *answers: Callable[[Trial], Any]) -> Mistake:
     """A mistake that leads to one of these answers. A NaN from 0 / 0 is taken for a zero."""
 
     def fits(got: Vector, wrong: Vector) -> bool:
@@ -120,11 +121,11 @@ GROUP_PROX = Task(
         ),
     ],
     mistakes=[
-        *(known_by(WEIGHTS[k], partial(prox, power=k)) for k in WEIGHTS),
-        *(known_by(ENDS[k], partial(lambda k, t: prox(t) * ~members(t)[k], k)) for k in ENDS),
-        *(known_by(k, *(partial(prox, rule=r) for r in WRONG_RULES[k])) for k in WRONG_RULES),
-        known_by(ORDER, lambda t: prox(t)[np.argsort(t.groups, kind="stable")]),
-        known_by(ORDER, lambda t: prox(Trial(z=t.z, groups=np.sort(t.groups), lam=t.lam))),
+        *(ends_at(WEIGHTS[k], partial(prox, power=k)) for k in WEIGHTS),
+        *(ends_at(ENDS[k], partial(lambda k, t: prox(t) * ~members(t)[k], k)) for k in ENDS),
+        *(ends_at(k, *(partial(prox, rule=r) for r in WRONG_RULES[k])) for k in WRONG_RULES),
+        ends_at(ORDER, lambda t: prox(t)[np.argsort(t.groups, kind="stable")]),
+        ends_at(ORDER, lambda t: prox(Trial(z=t.z, groups=np.sort(t.groups), lam=t.lam))),
     ],
     forbids=(
         "lassokit.prox.block_soft_threshold",
@@ -221,7 +222,7 @@ GROUP_ENTRY_LAMBDA = Task(
         Criterion("is right for the group lasso and the lasso", 1, entries(0.0, 1.0), is_entry),
         Criterion("is right for a mixture", 1, entries(0.3, 0.8), is_entry),
     ],
-    mistakes=[Mistake(message, test) for message, test in WRONG_ENTRIES.items()],
+    mistakes=from_tests(WRONG_ENTRIES),
     forbids=SOLVERS,
     plot=plot_entry,
 )
@@ -297,18 +298,18 @@ EXACT_BLOCK_UPDATE = Task(
         Criterion("is optimal for correlated columns", 2, blocks(True), is_block_update),
     ],
     mistakes=[
-        *(Mistake(message, test) for message, test in WRONG_UPDATES.items()),
-        known_by("This is the answer only for H = I.", lambda t: block(t.z, t.level)),
-        known_by(
+        *from_tests(WRONG_UPDATES),
+        ends_at("This is the answer only for H = I.", lambda t: block(t.z, t.level)),
+        ends_at(
             "You threshold and solve with H in two separate steps. They cannot be separated, "
             "because H changes the direction in which the penalty pulls.",
             lambda t: solve(t.H, block(t.z, t.level)),
         ),
-        known_by(
+        ends_at(
             "You use only the diagonal of H, and so ignore the correlations.",
             lambda t: block_update(t.z, np.diag(t.H), np.eye(len(t.z)), t.level),
         ),
-        known_by(
+        ends_at(
             "Your β has length 1. A factor m is missing.", lambda t: update(t) / norm(update(t))
         ),
         Clue("You drop a group that is in. Check your test for that.", lambda t: not t.got.any()),
@@ -430,7 +431,7 @@ BLOCK_DESCENT = Task(
         Criterion("is optimal for orthonormal groups", 2, grouped(True), is_group_lasso),
         Criterion("is optimal for any groups", 2, grouped(False), is_group_lasso),
     ],
-    mistakes=[Mistake(message, test) for message, test in WRONG_DESCENTS.items()],
+    mistakes=from_tests(WRONG_DESCENTS),
     forbids=SOLVERS,
     plot=plot_coefficients,
 )
@@ -505,12 +506,12 @@ GROUP_EFFECT_SIZES = Task(
         recoded(NOT_CENTRED, basis, centres_y=False),
         recoded(f"Your new columns have length 1. {LENGTH}", lambda A: qr(centred(A))[0]),
         recoded(DDOF, lambda A: qr(centred(A))[0] * np.sqrt(len(A) - 1)),
-        known_by(WEIGHTS[0], lambda t: effects(t, group_weights=[1] * len(t.got))),
-        known_by(
+        ends_at(WEIGHTS[0], lambda t: effects(t, group_weights=[1] * len(t.got))),
+        ends_at(
             "The sizes are right, but in the order in which the labels first appear.",
             lambda t: effects(t)[list(dict.fromkeys(t.groups))],
         ),
-        known_by(
+        ends_at(
             "You orthonormalize all of X at once, which mixes the groups. Treat each separately.",
             lambda t: effects(Trial(**vars(t) | {"X": basis(centred(t.X))})),
         ),

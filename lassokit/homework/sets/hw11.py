@@ -10,6 +10,7 @@ import numpy as np
 import lassokit as lk
 from lassokit.core.types import Matrix, Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
+from lassokit.homework.sets.mistakes import from_tests
 from lassokit.homework.sets.problems import (
     Cases,
     entry_by_entry,
@@ -113,7 +114,7 @@ CAPPED_THRESHOLD = Task(
         Criterion("minimizes the objective for a low cap", 1, capped(0.1, 0.33, 0.1), is_capped),
     ],
     mistakes=[
-        *(Mistake(*pair) for pair in CAPPED_MISTAKES.items()),
+        *from_tests(CAPPED_MISTAKES),
         Clue("Your candidates are right. Check their costs.", prefers(lambda t, b: 0 * b)),
     ],
     forbids=RULES,
@@ -197,7 +198,7 @@ BRIDGE_JUMP = Task(
         Criterion("finds it for any q", 2, powers((0.1, 0.3), (0.7, 0.9)), judge_jump),
     ],
     mistakes=[
-        *(Mistake(*pair) for pair in BRIDGE_MISTAKES.items()),
+        *from_tests(BRIDGE_MISTAKES),
         Clue("Your height is right, and z is not.", lambda t: close(t.got[1], jump(t)[1], 1e-4)),
         Clue(
             "Your β is a stationary point for your z, but it does not tie with zero.",
@@ -487,7 +488,7 @@ LAPLACE_POSTERIOR = Task(
         Criterion("is right when z is many times s", 1, FAR, is_posterior),
     ],
     mistakes=[
-        *(Mistake(*pair) for pair in POSTERIOR_MISTAKES.items()),
+        *from_tests(POSTERIOR_MISTAKES),
         Clue("Only a wide posterior goes wrong. Does your range grow with s?", is_too_wide),
     ],
     forbids=("lassokit.regression.bayesian",),

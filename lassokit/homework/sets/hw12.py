@@ -1,7 +1,7 @@
 """Other losses."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import count, islice, product
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import lassokit as lk
 from lassokit.core.types import Vector
 from lassokit.homework.pictures import REFERENCE, YOURS
+from lassokit.homework.sets.mistakes import Test, from_tests
 from lassokit.homework.sets.problems import equals, real_rows, regression, tidy
 from lassokit.homework.task import SOLVERS, Case, Criterion, Mistake, Rng, Task, Trial, close
 from lassokit.losses.loss_functions import Huber, sigmoid
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LOSSES = ("lassokit.losses", "sklearn", "statsmodels", "cvxpy", "celer", "skglm")
-Variants = dict[str, Callable[[Trial], Any]]  # by the message for each
 
 
 # logistic_loss(y, eta)
@@ -51,7 +51,7 @@ def overflows(t: Trial) -> bool:
 softplus = partial(np.logaddexp, 0)
 is_loss = equals(lambda t: softplus((1 - 2 * t.y) * t.eta).mean(), "This is not the mean loss.")
 
-LOSS_MISTAKES: Variants = {
+LOSS_MISTAKES: dict[str, Test] = {
     "exp overflowed, or a probability was rounded to 0 or 1 before its logarithm was taken. Keep "
     "the exponent from being positive, whichever sign η has.": overflows,
     "You take the logarithm of 0, after exp has underflowed. Each row must take out its own larger "
@@ -77,7 +77,7 @@ LOGISTIC_LOSS = Task(
         Criterion("is right for ordinary η", 1, partial(predictors, 0.6, 3), is_loss),
         Criterion("is right for η from ten to the thousands", 1, large_predictors, is_loss),
     ],
-    mistakes=[Mistake(*pair) for pair in LOSS_MISTAKES.items()],
+    mistakes=from_tests(LOSS_MISTAKES),
     forbids=LOSSES,
 )
 
@@ -128,7 +128,7 @@ def steps_with(changes: Callable[[Trial], list[dict]]) -> Callable[[Trial], bool
 
 is_step = equals(step, "This does not minimize the parabolas plus the penalty.", 1e-3)
 
-STEP_MISTAKES: Variants = {
+STEP_MISTAKES: dict[str, Test] = {
     "Your penalty is too weak. `lk.lasso` divides its loss by the sum of the weights, and the task "
     "divides by N. What must happen to λ for the minimizer to stay the same?": steps_with(
         lambda t: [{"lam": t.lam}, {"lam": t.lam * t.h.mean()}, {"lam": t.lam, "standardize": True}]
@@ -162,7 +162,7 @@ LOGISTIC_NEWTON_STEP = Task(
         Criterion("takes the right step from zero", 2, partial(starts, [0, 0]), is_step),
         Criterion("takes it from anywhere else", 2, partial(starts, [2, 3, 8.5]), is_step),
     ],
-    mistakes=[Mistake(*pair) for pair in STEP_MISTAKES.items()],
+    mistakes=from_tests(STEP_MISTAKES),
     forbids=LOSSES,
 )
 
@@ -199,7 +199,7 @@ def largest(*wrong: Callable[[Trial], Any]) -> Callable[[Trial], bool]:
     return lambda t: any(close(t.got, abs(values(t)).max(), 1e-6) for values in wrong)
 
 
-LAM_MAX_MISTAKES: Variants = {
+LAM_MAX_MISTAKES: dict[str, Test] = {
     "You took β₀ = 0. The intercept is not penalized, so it is fitted even when β = 0.": (
         largest(lambda t: slopes(t, t.exposure))
     ),
@@ -232,7 +232,7 @@ POISSON_LAM_MAX = Task(
         Criterion("is right when every exposure is 1", 1, partial(counts, True), is_lam_max),
         Criterion("is right for unequal exposures", 2, partial(counts, False), is_lam_max),
     ],
-    mistakes=[Mistake(*pair) for pair in LAM_MAX_MISTAKES.items()],
+    mistakes=from_tests(LAM_MAX_MISTAKES),
     forbids=(*LOSSES, *SOLVERS),
 )
 
@@ -240,21 +240,28 @@ POISSON_LAM_MAX = Task(
 # huber_by_shifts(X, y, lam, delta)
 
 
-def spoilt(patterns: list[list[int]], rng: Rng) -> Iterator[Case]:
-    """Raw columns, and outliers with these signs. In the second round all shifts move one way."""
+@cache
+def with_outliers(N: int, p: int, signs: tuple[int, ...]) -> tuple[Trial, Vector]:
+    """A problem and its outliers' rows. In its second round all the shifts move one way."""
+    rng = np.random.default_rng(N)
+    while True:
+        X, y = regression(rng, N, p, standardized=False)
+        rows = np.argsort(np.square(lk.standardize(X)[0]).sum(axis=1))[: len(signs)]
+        y[rows] += tidy(rng, 10, 16, len(signs)) * signs
+        t = Trial(X=X.round(1), y=y.round(1), lam=tidy(rng, 0.15, 0.25), delta=tidy(rng, 1.3, 1.6))
+        moves = signs[-1] * np.diff([shifts for _, shifts in rounds(t)], axis=0)
+        if moves[0].min() >= 0 and (moves.max(axis=1) >= abs(moves).max(axis=1) / 2).all():
+            return t, np.isin(range(N), rows)
+
+
+def spoilt(patterns: list[tuple[int, ...]], rng: Rng) -> Iterator[Case]:
+    """Raw columns, and outliers with these signs. A seed changes no problem's number of rounds."""
     for (N, p), signs in product([(16, 1), (60, 5)], patterns):
-        while True:
-            X, y = regression(rng, N, p, standardized=False)
-            rows = np.argsort(np.square(lk.standardize(X)[0]).sum(axis=1))[: len(signs)]
-            y[rows] += tidy(rng, 10, 16, len(signs)) * signs
-            lam, delta = tidy(rng, 0.15, 0.25), tidy(rng, 1.3, 1.6)
-            t = Trial(X=X.round(1), y=(y + 3).round(1), lam=lam, delta=delta)
-            moves = signs[-1] * np.diff([shifts for _, shifts in rounds(t)], axis=0)
-            if moves[0].min() >= 0 and (moves.max(axis=1) >= abs(moves).max(axis=1) / 2).all():
-                break
-        yield vars(t)
+        t, is_outlier = with_outliers(N, p, signs)
+        X, y = t.X * rng.choice([-1, 1], p), (t.y + rng.uniform(2, 6, 1).round(1)).round(1)
+        yield vars(t) | {"X": X, "y": y}
         if N == 16 and min(signs) > 0:  # gross outliers take more than ten rounds
-            yield vars(t) | {"y": t.y + 90 * np.isin(range(N), rows)}
+            yield vars(t) | {"X": X, "y": y + 90 * is_outlier}
 
 
 def rounds(t: Trial, n: int = 8) -> Iterator[tuple[tuple[float, Vector], Vector]]:
@@ -313,7 +320,7 @@ def plot_fits(ax: "Axes", t: Trial) -> None:
     ax.set(xlabel="the Huber lasso's fitted value", ylabel="response")
 
 
-HUBER_MISTAKES: Variants = {
+HUBER_MISTAKES: dict[str, Test] = {
     "This is the plain lasso, so your shifts stayed at zero or were never used. Is their threshold "
     "too large, or does your loop end after one round?": settles(lambda t, u: 0 * u),
     "You remove the whole of a large residual, which is hard thresholding. Under Huber's loss an "
@@ -337,12 +344,12 @@ HUBER_BY_SHIFTS = Task(
     "huber_by_shifts",
     returns=lambda t: [(), t.X.shape[1:]],
     criteria=[
-        Criterion("is optimal with outliers above", 2, partial(spoilt, [[1, 1]]), is_huber),
+        Criterion("is optimal with outliers above", 2, partial(spoilt, [(1, 1)]), is_huber),
         Criterion(
-            "is optimal with some below", 1, partial(spoilt, [[-1, -1], [1, -1, -1]]), is_huber
+            "is optimal with some below", 1, partial(spoilt, [(-1, -1), (1, -1, -1)]), is_huber
         ),
     ],
-    mistakes=[Mistake(*pair) for pair in HUBER_MISTAKES.items()],
+    mistakes=from_tests(HUBER_MISTAKES),
     forbids=LOSSES,
     plot=plot_fits,
 )
@@ -407,20 +414,20 @@ def by_sorting(t: Trial) -> list[float]:
 
 
 HALF = "You never return less than ½, but a model can rank new rows worse than guessing does."
-TIES: Variants = {
+TIES: dict[str, Test] = {
     "A tied pair counts as wrong in your answer. It should count as half.": partial(auc, tie=0),
     "A tied pair counts as right in your answer. It should count as half.": partial(auc, tie=1),
     "You leave the tied pairs out. Each should count as half.": partial(auc, tie=np.nan),
     "Your sort puts tied rows in some order, so their pairs do not count as half.": by_sorting,
 }
-FITS: Variants = {
+FITS: dict[str, Test] = {
     "You turn `standardize` off. Use the defaults.": lambda t: auc(t, scores(t, standardize=False)),
     "You fit the model to the new rows.": lambda t: auc(t, scores(t, X=t.X_new, y=t.y_new)),
     "You standardize the new rows, but the fit's coefficients are in the original units.": (
         lambda t: auc(t, lk.standardize(t.X_new)[0] @ lk.logistic_lasso(t.X, t.y, t.lam).coef)
     ),
 }
-WRONG_AUCS: Variants = {
+WRONG_AUCS: dict[str, Test] = {
     **TIES,
     **FITS,
     HALF: lambda t: 0.5 + abs(auc(t) - 0.5),

@@ -26,6 +26,11 @@ def known_by(message: str, *wrong: Test, tol: float = 1e-6) -> Mistake:
     return Mistake(message, lambda t: any(close(t.got, answer(t), tol) for answer in wrong))
 
 
+def from_tests(tests: dict[str, Test]) -> list[Mistake]:
+    """A mistake for each message, from the test that recognizes it."""
+    return [Mistake(message, test) for message, test in tests.items()]
+
+
 def from_answers(answers: dict[str, Test], tol: float = 1e-7) -> list[Mistake]:
     """A mistake for each message, from the wrong answer that it leads to."""
     return [Mistake(message, gives(answer, tol)) for message, answer in answers.items()]
