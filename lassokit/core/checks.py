@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lassokit.core.labels import column_names, in_column_order, is_pandas, refuse_categories
 from lassokit.core.types import ArrayLike, Mask, Matrix, Names, Vector
 
 
@@ -17,10 +18,12 @@ def is_sparse(values: object) -> bool:
     return sparse is not None and sparse.issparse(values)
 
 
-def column_names(X: object) -> Names | None:
-    """A DataFrame's column names as text, or None for anything else."""
-    columns = getattr(X, "columns", None)
-    return None if columns is None else tuple(map(str, columns))
+def is_sparse_frame(values: Any) -> bool:
+    """Whether this is a DataFrame in which half of the columns or more leave out their zeros."""
+    if not is_pandas(values, "DataFrame") or values.size == 0:
+        return False
+    dtypes = values.dtypes.tolist()
+    return any(map(_omits_zeros, set(dtypes))) and 2 * sum(map(_omits_zeros, dtypes)) >= len(dtypes)
 
 
 def as_array(name: str, values: ArrayLike, *, finite: bool = True) -> Matrix:
@@ -29,10 +32,11 @@ def as_array(name: str, values: ArrayLike, *, finite: bool = True) -> Matrix:
         raise TypeError(f"{name} is sparse, and this method needs it dense. Pass {name}.toarray().")
     if values is None:
         raise TypeError(f"{name} is None. Pass an array of numbers.")
+    refuse_categories(name, values)
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
-        array = np.asarray(values)
+        array = values.to_numpy(np.float64) if _is_plain_frame(values) else np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths. Make it rectangular.") from None
     if array.dtype.kind in "OUS":
@@ -71,6 +75,9 @@ def as_matrix(name: str, values: ArrayLike) -> Matrix:
 
 def as_design(name: str, values: ArrayLike) -> Any:
     """Like `as_matrix`, but a sparse matrix stays sparse: a fresh one, stored by columns."""
+    names = None
+    if is_sparse_frame(values):
+        names, values = column_names(values), _from_sparse_frame(name, values)
     if not is_sparse(values):
         return as_matrix(name, values)
     from scipy.sparse import csc_array
@@ -84,7 +91,7 @@ def as_design(name: str, values: ArrayLike) -> Any:
     X.sum_duplicates()
     if len(bad := np.flatnonzero(~np.isfinite(X.data))):
         place = X.indices[bad[0]], np.searchsorted(X.indptr, bad[0], side="right") - 1
-        raise ValueError(f"{name} has {X.data[bad[0]]}{_place(place, None)}. Drop or replace it.")
+        raise ValueError(f"{name} has {X.data[bad[0]]}{_place(place, names)}. Drop or replace it.")
     return X
 
 
@@ -135,11 +142,14 @@ def as_penalty_weights(penalty_weights: ArrayLike, n_features: int) -> Vector:
     return as_nonnegative("penalty_weights", penalty_weights, n_features, "column of X")
 
 
-def as_column_mask(name: str, columns: ArrayLike, n_features: int) -> Mask:
+def as_column_mask(
+    name: str, columns: ArrayLike, n_features: int, names: Names | None = None
+) -> Mask:
     """Some of the columns, given as a boolean mask or by their numbers."""
     values = as_array(name, columns)
     if np.asarray(columns).dtype == bool:
-        return as_vector(name, values, n_features, "column of X") != 0
+        mask = in_column_order(name, columns, names)
+        return as_vector(name, mask, n_features, "column of X") != 0
     if values.ndim != 1 or not np.isin(values, np.arange(n_features)).all():
         raise ValueError(f"{name} must be a list of column numbers from 0 to {n_features - 1}.")
     return np.isin(np.arange(n_features), values)
@@ -195,6 +205,37 @@ def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} is {value!r}. Use one of {', '.join(map(repr, choices))}.")
     return value
+
+
+def _is_plain_frame(values: Any) -> bool:
+    """A DataFrame of NumPy numbers. NumPy alone would turn a mix with bool into slow objects."""
+    return is_pandas(values, "DataFrame") and all(
+        isinstance(dtype, np.dtype) and dtype.kind in "biuf"
+        for dtype in set(values.dtypes.tolist())
+    )
+
+
+def _omits_zeros(dtype: Any) -> bool:
+    fill = getattr(dtype, "fill_value", None)
+    return isinstance(fill, numbers.Real | np.bool_) and fill == 0 and dtype.kind in "biuf"
+
+
+def _from_sparse_frame(name: str, frame: Any) -> Any:
+    """pandas' own ``to_coo`` refuses a frame with any dense column, as `get_dummies` leaves."""
+    from scipy.sparse import csc_array
+
+    rows, values = [], []
+    for j, (_, column) in enumerate(frame.items()):
+        if _omits_zeros(column.dtype):
+            rows.append(column.array.sp_index.indices)
+            values.append(column.array.sp_values)
+        else:
+            dense = as_array(name, frame.iloc[:, [j]])[:, 0]
+            rows.append(np.flatnonzero(dense).astype(np.int32))
+            values.append(dense[rows[-1]])
+    starts = np.cumsum([0, *map(len, rows)])
+    entries = np.concatenate(values, dtype=np.float64), np.concatenate(rows), starts
+    return csc_array(entries, shape=frame.shape)
 
 
 def _from_objects(name: str, objects: np.ndarray, names: Names | None) -> Matrix:

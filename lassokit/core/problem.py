@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.sparse import ShiftedSparse, standardized_sparse
@@ -57,7 +57,17 @@ class Problem:
 
     def standardized_coef(self, name: str, coef: ArrayLike) -> Vector:
         """Check a caller's coefficients, and express them for the standardized columns."""
+        coef = self.in_column_order(name, coef)
         return checks.as_vector(name, coef, self.n_features, "column of X") * self.x_scale
+
+    def as_penalty_weights(self, penalty_weights: ArrayLike) -> Vector:
+        """Check a caller's penalty weights: one per column, and ones by default."""
+        weights = self.in_column_order("penalty_weights", penalty_weights)
+        return checks.as_penalty_weights(weights, self.n_features)
+
+    def in_column_order(self, name: str, values: ArrayLike) -> ArrayLike:
+        """An argument with one entry per column. If it is a Series, it is matched by name."""
+        return labels.in_column_order(name, values, self.feature_names)
 
 
 def make_problem(
@@ -75,11 +85,12 @@ def make_problem(
     table = checks.as_design("X", X) if sparse_ok else checks.as_matrix("X", X)
     response = checks.as_vector("y", y, table.shape[0])
     weights = checks.as_sample_weight(sample_weight, len(response))
+    labels.warn_unless_rows_agree(X=X, y=y, sample_weight=sample_weight)
     total = float(weights.sum())
     weights /= total / len(response)
     Z, means, scales = standardized("X", table, weights, fit_intercept, standardize)
     return Problem(
-        Z, response, weights, total, means, scales, fit_intercept, checks.column_names(X)
+        Z, response, weights, total, means, scales, fit_intercept, labels.column_names(X)
     )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.display import MAX_ROWS, ShownAsTable, Table, describe_gap, name_of, spread_rows
 from lassokit.core.types import ArrayLike, Indices, Mask, Matrix, Names, Vector
 
@@ -233,7 +233,11 @@ class Path(ShownAsTable):
 
 def new_rows(X: ArrayLike, n_features: int, names: Names | None) -> Matrix:
     """Check the rows to predict for. A DataFrame's columns are matched to the fit's by name."""
-    given = checks.column_names(X)
+    if isinstance(X, list | tuple) and X and all(labels.is_pandas(row, "Series") for row in X):
+        from pandas import DataFrame
+
+        X = X if all(row.index.dtype.kind in "iu" for row in X) else DataFrame(list(X))
+    given = labels.column_names(X)
     if names and given and given != names:
         position = {name: j for j, name in enumerate(given)}
         if missing := [name for name in names if name not in position]:
@@ -243,7 +247,9 @@ def new_rows(X: ArrayLike, n_features: int, names: Names | None) -> Matrix:
         if len(position) < len(given) or len(set(names)) < len(names):
             raise ValueError("X has repeated column names. Pass the columns in the fitted order.")
         X = X[[X.columns[position[name]] for name in names]]
-    if not checks.is_sparse(X) and n_features > 1 and checks.as_array("X", X).ndim == 1:
+    if not (checks.is_sparse(X) or given):
+        X = checks.as_array("X", X)
+    if n_features > 1 and getattr(X, "ndim", 2) == 1:
         raise ValueError("X must have rows and columns. For a single row, pass [X].")
     table = checks.as_design("X", X)
     if table.shape[1] != n_features:

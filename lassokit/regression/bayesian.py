@@ -1,12 +1,12 @@
 """The Bayesian lasso, by Gibbs sampling."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from lassokit.core import checks
+from lassokit.core.alerts import warn
 from lassokit.core.display import MAX_ROWS, ShownAsTable, Table, name_of
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.problem import make_problem
@@ -154,7 +154,7 @@ def bayesian_lasso(
     coef, r_hat = draws.mean(axis=(0, 1)), split_r_hat(draws)
     if not r_hat.max() <= MAX_R_HAT:
         message = f"The chains disagree: R-hat is {r_hat.max():.2f}. Raise n_draws and burn_in."
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warn(message, ConvergenceWarning)
     intercept = float(y_mean - problem.x_mean @ coef)
     return Posterior(draws.reshape(-1, p), sds.ravel(), coef, intercept, mode, r_hat)
 
