@@ -17,6 +17,7 @@ def logistic_lasso(
     y: ArrayLike,
     lam: float,
     *,
+    offset: ArrayLike = None,
     alpha: float = 1.0,
     standardize: bool = True,
     fit_intercept: bool = True,
@@ -38,6 +39,9 @@ def logistic_lasso(
         Any two labels: numbers, booleans or text. The later in sorted order is coded as +1.
     lam : float
         The penalty's strength. At 0, separable classes have no answer, and are refused.
+    offset : array of shape (N,), optional
+        Known log-odds that are added to η, such as those of an earlier model. The fit's
+        predictions then need the ``offset`` of their own rows.
 
     Returns
     -------
@@ -51,7 +55,7 @@ def logistic_lasso(
     >>> fit.predict([[1]]).tolist(), fit.predict_proba([[1]]).round(3).tolist()
     (['yes'], [0.9])
     """
-    problem, loss = prepare(Logistic, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare(Logistic, X, y, standardize, fit_intercept, sample_weight, offset)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(ClassifierFit, solver.fit(lam, init))
 
@@ -62,6 +66,7 @@ def logistic_lasso_path(
     y: ArrayLike,
     lams: ArrayLike = None,
     *,
+    offset: ArrayLike = None,
     n_lams: int = 100,
     eps: float | None = None,
     alpha: float = 1.0,
@@ -81,7 +86,7 @@ def logistic_lasso_path(
     >>> path.lams.round(3).tolist(), path.predict_proba([[1]]).round(3).tolist()
     ([0.5, 0.1], [[0.5, 0.9]])
     """
-    problem, loss = prepare(Logistic, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare(Logistic, X, y, standardize, fit_intercept, sample_weight, offset)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(ClassifierPath, solver.path(lams, n_lams, eps, init))
 

@@ -1,5 +1,6 @@
 """The losses ℓ(y, η) of a response y and a linear predictor η = β₀ + x'β, one value per row."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,18 @@ from lassokit.core.problem import standardized
 from lassokit.core.types import Matrix, Vector
 from lassokit.kernels.standardize import DATA_ERROR
 
+MAX_EXPONENT = 300.0  # the square of exp(300) still fits in floating point
+SD_PER_MAD = 1.4826  # a Gaussian's standard deviation over its median absolute deviation
+DELTA_PER_SD = 1.345  # under Gaussian noise, this delta adds only 5% to the estimate's variance
+
 
 class Loss:
     """What proximal Newton needs to know of a loss. Classes are coded as y = ±1."""
 
     name: str
     classes: Any = None
+    offset: Any = 0.0  # a known part of each row's η
+    has_offset = False
     eta_scale = 1.0  # a change in η that counts as large
     cap = np.inf  # no one row's loss counts for more than this in deciding when to stop
 
@@ -41,6 +48,17 @@ class Loss:
     def guess(self) -> float:
         """A good intercept for β = 0."""
         return 0.0
+
+    def centred(self) -> tuple["Loss", float]:
+        """This loss with a constant taken out, and that constant, which belongs to the intercept.
+
+        An intercept near 10¹² would leave too few digits in η for the rest of the model.
+        """
+        if not self.has_offset:
+            return self, 0.0
+        loss, middle = copy.copy(self), median(self.offset, self.weights)
+        loss.offset = self.offset - middle
+        return loss, -middle
 
     def predict(self, eta: Any) -> Any:
         return eta
@@ -79,7 +97,9 @@ class Poisson(Loss):
         return self.value(self.y, touching) + r * (touching - eta)
 
     def guess(self) -> float:
-        return float(_log(self.mean(self.y)))
+        offset = np.where(self.weights > 0, self.offset, -np.inf)
+        exposure = self.mean(np.exp(offset - offset.max()))  # over the largest, against overflow
+        return float(np.log(self.mean(self.y) / exposure) - offset.max())
 
     def predict(self, eta: Any) -> Any:
         return np.exp(eta)
@@ -96,8 +116,8 @@ class Huber(Loss):
         if delta is None:
             deviations = abs(y - self.guess())
             deviations[deviations <= DATA_ERROR * abs(y)] = 0.0
-            spread = 1.4826 * _median(deviations, weights) or self.mean(deviations)
-            delta = 1.345 * spread or 1.0
+            spread = SD_PER_MAD * median(deviations, weights) or self.mean(deviations)
+            delta = DELTA_PER_SD * spread or 1.0
         self.delta = self.eta_scale = checks.as_number("delta", delta, strict=True)
         self.cap = 100 * self.delta * self.delta
         self.chosen_options = {"delta": self.delta}
@@ -117,7 +137,14 @@ class Huber(Loss):
         return r * (self.y - eta - r / 2)
 
     def guess(self) -> float:
-        return _median(self.y, self.weights)
+        return median(self.y, self.weights)
+
+    def centred(self) -> tuple[Loss, float]:
+        middle = self.guess()
+        deviations = self.y - middle
+        if (abs(deviations) <= DATA_ERROR * abs(middle)).all():  # constant, but for rounding
+            deviations[:] = 0.0
+        return Huber(deviations, self.weights, self.delta), middle
 
 
 class MarginLoss(Loss):
@@ -234,7 +261,7 @@ def sigmoid(x: Any) -> Any:
 
 def _capped(x: Any) -> Any:
     """A trial step may be far too long. Its loss should then be huge, but finite."""
-    return np.minimum(x, 300.0)
+    return np.minimum(x, MAX_EXPONENT)
 
 
 def _exp(x: Any) -> Any:
@@ -246,7 +273,8 @@ def _log(x: Any) -> Any:
     return np.log(np.where(x > 0, x, 1.0))
 
 
-def _median(values: Vector, weights: Vector) -> float:
+def median(values: Vector, weights: Vector) -> float:
+    """The value with half of the weight on each side."""
     order = np.argsort(values)
     below = np.cumsum(weights[order])
     middle = np.searchsorted(below, below[-1] * (0.5 + np.array([-1e-12, 1e-12])))

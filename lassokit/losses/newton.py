@@ -18,7 +18,7 @@ class Point(NamedTuple):
 
     coef: Vector
     intercept: float
-    eta: Vector
+    eta: Vector  # with the offset, if there is one
     dual: Vector  # residuals that are orthogonal to all that is unpenalized
     correlation: Vector  # x_j'dual / N, with the sample weights
     objective: float = np.inf
@@ -50,7 +50,7 @@ class Objective:
             before, working = point, np.flatnonzero(selected & self.allowed)
             target = self.newton_step(before, working, damping, tol / 3)
             if self.lam == 0:
-                require_overlap(self.loss, target.eta, target.eta - before.eta)
+                require_overlap(self.loss, target.eta - self.loss.offset, target.eta - before.eta)
             point, length = self.line_search(before, target)
             point = self.with_gap(point._replace(n_iter=n_iter))
             damping = max(damping / 10, 1e-8) if length == 1 else min(damping * 10, 1.0)
@@ -68,7 +68,7 @@ class Objective:
         r, h = self.loss.derivatives(point.eta)
         # Where the loss is linear, its quadratic model has no minimum. Add a little curvature.
         h = np.maximum(h, damping * abs(r) / self.loss.eta_scale + 1e-100)
-        z, size = point.eta + r / h, self.loss.mean(h)
+        z, size = point.eta - self.loss.offset + r / h, self.loss.mean(h)
         weights, coef, eta = self.loss.weights * h / size, np.zeros(len(point.coef)), np.zeros(N)
         if len(working):
             X, penalty = problem.X[:, working], (self.lam / size, self.alpha, self.w[working])
@@ -77,7 +77,7 @@ class Objective:
             )
             eta = X @ coef[working]
         intercept = float(weights @ (z - eta)) / N if problem.fit_intercept else 0.0
-        eta += intercept
+        eta += intercept + self.loss.offset
         # The weighted lasso's own residual meets the conditions for a dual point on these columns.
         dual = r - h * (eta - point.eta)
         return Point(coef, intercept, eta, dual, (self.loss.weights * dual / N) @ problem.X)

@@ -1,14 +1,17 @@
 """From the caller's data to a problem and its loss, whatever the loss is."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from lassokit.core import checks
+from lassokit.core.labels import warn_unless_rows_agree
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.types import ArrayLike, Vector
-from lassokit.losses.loss_functions import Hinge, Loss, MarginLoss, Pairwise
+from lassokit.losses.loss_functions import Hinge, Huber, Loss, MarginLoss, Pairwise
+from lassokit.losses.pilot import huber_from_pilot
 
 LossType = Callable[[Vector, Vector], Loss]
 
@@ -20,11 +23,17 @@ def prepare(
     standardize: bool,
     fit_intercept: bool,
     sample_weight: ArrayLike,
+    offset: ArrayLike = None,
 ) -> tuple[Problem, Loss]:
     """Check and standardize the data, and code two classes as ±1."""
+    warn_unless_rows_agree(X=X, y=y, sample_weight=sample_weight, offset=offset)
     classes = None
     if isinstance(loss_type, type) and issubclass(loss_type, MarginLoss):
         classes, y = as_two_classes(y)
+    else:
+        y = checks.as_vector("y", y)
+    if sample_weight is not None:  # without its row labels, which have been checked
+        sample_weight = checks.as_vector("sample_weight", sample_weight)
     problem = make_problem(
         X, y, standardize, fit_intercept, sample_weight, sparse_ok=loss_type is not Hinge
     )
@@ -34,7 +43,26 @@ def prepare(
         raise ValueError("fit_intercept cannot be False: an intercept changes no ranking. Omit it.")
     loss = loss_type(problem.y, problem.weights)
     loss.classes = classes
+    if offset is not None:
+        loss.offset = checks.as_vector("offset", offset, problem.n_samples)
+        loss.has_offset = True
     return problem, loss
+
+
+def prepare_huber(
+    X: ArrayLike,
+    y: ArrayLike,
+    standardize: bool,
+    fit_intercept: bool,
+    sample_weight: ArrayLike,
+    delta: float | str | None,
+) -> tuple[Problem, Loss]:
+    """As `prepare`, with a delta that is given, the default, or "auto"."""
+    if isinstance(delta, str) and delta != "auto":
+        raise ValueError(f"delta is {delta!r}. Use a number above 0, or 'auto'.")
+    huber = partial(Huber, delta=None if isinstance(delta, str) else delta)
+    problem, loss = prepare(huber, X, y, standardize, fit_intercept, sample_weight)
+    return problem, huber_from_pilot(problem, cast(Huber, loss)) if delta == "auto" else loss
 
 
 def as_two_classes(y: ArrayLike) -> tuple[Any, Vector]:
@@ -42,7 +70,7 @@ def as_two_classes(y: ArrayLike) -> tuple[Any, Vector]:
     labels = np.asarray(y, dtype=object)
     is_text = np.array([isinstance(label, str | bytes) for label in labels.flat])
     if not is_text.any() or labels.ndim == 0 or labels.size != len(labels):
-        checks.as_vector("y", y)
+        checks.as_vector("y", labels if hasattr(y, "to_numpy") else y)  # a category is a label too
     elif not is_text.all():
         k = int(is_text.argmin())
         raise ValueError(

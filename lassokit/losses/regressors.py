@@ -1,13 +1,12 @@
 """The lasso for counts, and for a response with outliers. Throughout, η = β₀ + x'β."""
 
-from functools import partial
 from typing import cast
 
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.shared_options import NEWTON, REGRESSION, SPARSE_X
 from lassokit.core.types import ArrayLike
-from lassokit.losses.loss_functions import Huber, Poisson
-from lassokit.losses.prepare import prepare
+from lassokit.losses.loss_functions import Poisson
+from lassokit.losses.prepare import prepare, prepare_huber
 from lassokit.losses.results import LossFit, LossPath
 from lassokit.losses.solver import NewtonSolver
 
@@ -18,6 +17,7 @@ def poisson_lasso(
     y: ArrayLike,
     lam: float,
     *,
+    offset: ArrayLike = None,
     alpha: float = 1.0,
     standardize: bool = True,
     fit_intercept: bool = True,
@@ -30,22 +30,32 @@ def poisson_lasso(
     """Minimize mean (μ − y − y log(μ / y)) + lam ‖β‖₁, where μ = exp(η) is the expected count.
 
     The loss is half the deviance. It differs by a constant from glmnet's exp(η) − yη, so ``lam``
-    means the same. y is 0 or more, and need not be whole: for counts over unequal exposures, pass
-    the rates as y and the exposures as ``sample_weight``.
+    means the same. For counts over unequal exposures, such as times or populations, pass
+    ``offset=np.log(exposure)``.
 
     The fit's ``predict`` gives μ, and its ``decision_function`` η.
 
     Parameters
     ----------
     y : array of shape (N,)
-        Counts or rates, 0 or more.
+        Counts, 0 or more. They need not be whole.
+    offset : array of shape (N,), optional
+        A known term that is added to η: the logarithm of each row's exposure. The fit's
+        predictions then need the ``offset`` of their own rows, and ``offset=0`` gives the rates.
 
     Examples
     --------
     >>> poisson_lasso([[-1], [1]], [1, 9], lam=1).predict([[-1], [1]]).round(3)
     array([2., 8.])
+
+    The same counts, if the second row was watched three times as long:
+
+    >>> import numpy as np
+    >>> fit = poisson_lasso([[-1], [1]], [1, 9], lam=1, offset=np.log([1, 3]))
+    >>> fit.predict([[-1], [1]], offset=0).round(3)
+    array([2.   , 2.667])
     """
-    problem, loss = prepare(Poisson, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare(Poisson, X, y, standardize, fit_intercept, sample_weight, offset)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(LossFit, solver.fit(lam, init))
 
@@ -56,6 +66,7 @@ def poisson_lasso_path(
     y: ArrayLike,
     lams: ArrayLike = None,
     *,
+    offset: ArrayLike = None,
     n_lams: int = 100,
     eps: float | None = None,
     alpha: float = 1.0,
@@ -68,7 +79,7 @@ def poisson_lasso_path(
     max_iter: int = 1000,
 ) -> LossPath:
     """Minimize the objective of `poisson_lasso` at many values of ``lam``."""
-    problem, loss = prepare(Poisson, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare(Poisson, X, y, standardize, fit_intercept, sample_weight, offset)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(LossPath, solver.path(lams, n_lams, eps, init))
 
@@ -79,7 +90,7 @@ def huber_lasso(
     y: ArrayLike,
     lam: float,
     *,
-    delta: float | None = None,
+    delta: float | str | None = None,
     alpha: float = 1.0,
     standardize: bool = True,
     fit_intercept: bool = True,
@@ -96,10 +107,12 @@ def huber_lasso(
 
     Parameters
     ----------
-    delta : float, optional
+    delta : float or "auto", optional
         In the units of y; 1.345 times the noise's standard deviation is usual. The default takes
         the spread of y itself for that, as 1.4826 times its median absolute deviation. This is too
-        large when X explains most of y, so pass your own if you know the noise.
+        large when X explains most of y. "auto" lowers it to the spread of a robust pilot fit's
+        errors on held-out rows, which does not depend on ``lam``. The result's ``delta`` is the
+        value that was used. Cross-validation chooses it once, on all the rows.
 
     Examples
     --------
@@ -107,8 +120,7 @@ def huber_lasso(
     >>> [round(huber_lasso(X, [-2, -1, y, 1, 2], 0, delta=1).intercept, 3) for y in (10, 1e6)]
     [0.25, 0.25]
     """
-    huber = partial(Huber, delta=delta)
-    problem, loss = prepare(huber, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare_huber(X, y, standardize, fit_intercept, sample_weight, delta)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(LossFit, solver.fit(lam, init))
 
@@ -119,7 +131,7 @@ def huber_lasso_path(
     y: ArrayLike,
     lams: ArrayLike = None,
     *,
-    delta: float | None = None,
+    delta: float | str | None = None,
     n_lams: int = 100,
     eps: float | None = None,
     alpha: float = 1.0,
@@ -132,7 +144,6 @@ def huber_lasso_path(
     max_iter: int = 1000,
 ) -> LossPath:
     """Minimize the objective of `huber_lasso` at many values of ``lam``."""
-    huber = partial(Huber, delta=delta)
-    problem, loss = prepare(huber, X, y, standardize, fit_intercept, sample_weight)
+    problem, loss = prepare_huber(X, y, standardize, fit_intercept, sample_weight, delta)
     solver = NewtonSolver(problem, loss, alpha, penalty_weights, tol, max_iter)
     return cast(LossPath, solver.path(lams, n_lams, eps, init))

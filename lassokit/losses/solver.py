@@ -11,7 +11,7 @@ from lassokit.core.driver import Batch, Solution, Solver
 from lassokit.core.problem import Problem
 from lassokit.core.rounding import TIE, column_mean_squares, without_rounding_errors
 from lassokit.core.types import ArrayLike, Matrix, Vector
-from lassokit.losses.loss_functions import Loss, SmoothedHinge
+from lassokit.losses.loss_functions import MAX_EXPONENT, Loss, Poisson, SmoothedHinge
 from lassokit.losses.newton import Objective, Point
 from lassokit.losses.results import ClassifierPath, LossPath
 from lassokit.regression.lasso.sparse_solver import MIN_GRID_ALPHA
@@ -35,25 +35,37 @@ class NewtonSolver(Solver):
     ) -> None:
         super().__init__(problem, tol, max_iter)
         self.loss, self.alpha = loss, checks.as_number("alpha", alpha, high=1)
-        self.w = checks.as_penalty_weights(penalty_weights, problem.n_features)
+        self.w = problem.as_penalty_weights(penalty_weights)
         self.method = f"{loss.name} {'lasso' if self.alpha == 1 else 'elastic net'}"
         self.path_type = LossPath if loss.classes is None else ClassifierPath
 
-        # Fit what is unpenalized. That is the answer from λmax up, and the unit of the gap.
-        free, zeros = self.w == 0, np.zeros(problem.n_features)
-        eta = np.full(problem.n_samples, loss.guess() if problem.fit_intercept else 0.0)
-        unpenalized = Objective(problem, loss, 0.0, 1.0, self.w, free)
-        tol = 1e-14 * self._typical_loss(eta)
-        start = Point(zeros, float(eta[0]), eta, np.zeros(len(eta)), zeros)
-        self.null = self.minimize(unpenalized, start, 0.0, tol, 500)
-        if loss.classes is not None and abs(self.null.eta).max() <= TIE:
-            # The classes are balanced, and the sign of a rounding error must not choose the label.
-            self.null = self.null._replace(coef=zeros, intercept=0.0, eta=np.zeros(len(eta)))
-        entry_lams = abs(self._null_correlation()[~free]) / self.w[~free]
+        self.centred, self.shift = loss.centred() if problem.fit_intercept else (loss, 0.0)
+
+        self.null = self._fit_unpenalized()  # the answer from λmax up, and the unit of the gap
+        penalized = self.w > 0
+        entry_lams = abs(self._null_correlation()[penalized]) / self.w[penalized]
         self.l1_max, self.unit = float(entry_lams.max(initial=0.0)), self.null.objective
         self.absolute_tol = self.tol * self._typical_loss(self.null.eta)
-        if self.unit == 0 or abs(self.null.dual).max() <= 1e-13 * abs(loss.y).max():
-            self.l1_max, self.unit = 0.0, float(abs(loss.y).max()) or 1.0  # only rounding is left
+        y, counted = abs(self.centred.y), loss.weights > 0
+        if self.unit == 0 or (abs(self.null.dual) <= 1e-13 * y)[counted].all():
+            self.l1_max, self.unit = 0.0, float(y[counted].max()) or 1.0  # only rounding is left
+
+    def _fit_unpenalized(self) -> Point:
+        problem, loss, zeros = self.problem, self.centred, np.zeros(self.problem.n_features)
+        intercept = loss.guess() if problem.fit_intercept else 0.0
+        eta = np.full(problem.n_samples, intercept) + loss.offset
+        if isinstance(loss, Poisson) and eta[loss.weights > 0].max() >= MAX_EXPONENT:
+            raise ValueError(
+                f"offset reaches {loss.offset.max():g}, and its exponential is too large. "
+                "Pass the logarithm of the exposure."
+            )
+        unpenalized = Objective(problem, loss, 0.0, 1.0, self.w, self.w == 0)
+        start = Point(zeros, intercept, eta, np.zeros(len(eta)), zeros)
+        null = self.minimize(unpenalized, start, 0.0, 1e-14 * self._typical_loss(eta), 500)
+        if loss.classes is not None and abs(null.eta).max() <= TIE:
+            # The classes are balanced, and the sign of a rounding error must not choose the label.
+            return null._replace(coef=zeros, intercept=0.0, eta=np.zeros(len(eta)))
+        return null
 
     def _null_correlation(self) -> Vector:
         """x_j'r / N at the unpenalized fit, or 0 where that is only rounding error."""
@@ -64,7 +76,8 @@ class NewtonSolver(Solver):
         )
 
     def _typical_loss(self, eta: Vector) -> float:
-        return self.loss.mean(np.minimum(self.loss.value(self.loss.y, eta), self.loss.cap))
+        loss = self.centred
+        return loss.mean(np.minimum(loss.value(loss.y, eta), loss.cap))
 
     def lam_max(self) -> float:
         return self.l1_max / (self.alpha or MIN_GRID_ALPHA)
@@ -75,7 +88,7 @@ class NewtonSolver(Solver):
         return f.minimize(point, threshold, tol, max_iter)
 
     def solve_down(self, lams: Vector, start: Vector | None) -> Iterator[Batch]:
-        f = Objective(self.problem, self.loss, lams[0], self.alpha, self.w, self.w >= 0)
+        f = Objective(self.problem, self.centred, lams[0], self.alpha, self.w, self.w >= 0)
         point, solved_lam = self._start(f, start)
         earlier = None
         for lam in map(float, lams):
@@ -93,17 +106,15 @@ class NewtonSolver(Solver):
                     replace(f, lam=lam), guess, threshold, self.absolute_tol, self.max_iter
                 )
                 earlier, point, solved_lam = (point, solved_lam), found, lam
-            gap = found.gap / self.unit
-            yield Batch.of(
-                Solution(found.coef, found.intercept, found.objective, gap, found.n_iter)
-            )
+            intercept, gap = found.intercept + self.shift, found.gap / self.unit
+            yield Batch.of(Solution(found.coef, intercept, found.objective, gap, found.n_iter))
 
     def _start(self, f: Objective, coef: Vector | None) -> tuple[Point, float]:
         """Where to start, and the lam whose solution that stands for."""
         if coef is not None:
-            eta = self.null.intercept + self.problem.X @ coef
+            eta = self.null.intercept + self.problem.X @ coef + f.loss.offset
             if f.value(coef, eta) < self.null.objective:
-                r = self.loss.derivatives(eta)[0]
+                r = f.loss.derivatives(eta)[0]
                 correlation = (self.loss.weights * r / len(r)) @ self.problem.X
                 return Point(coef, self.null.intercept, eta, r, correlation), f.lam
         return self.null, self.lam_max()
