@@ -22,14 +22,17 @@ class CrossValidation(ShownAsTable):
     ----------
     lams, mean_error, std_error
         For each ``lam``, the mean error on held-out rows and its standard error over the folds.
+        With a single split the standard error is NaN, and ``lam_1se`` is ``lam_min``.
     lam_min, best
         The ``lam`` with the lowest error, and the fit there on all the rows.
     lam_1se, best_1se
         The largest ``lam`` within one standard error of that, and its fit.
     path
         The path on all the rows.
-    folds, fold_errors
-        Each row's fold, and each fold's error: one row per fold, one column per ``lam``.
+    folds
+        The fold that tests each row: the last one if several do, and −1 if none does.
+    fold_errors
+        Each fold's error: one row per fold, one column per ``lam``.
     metric
         What the error is: "loss", "error_rate", or "auc" for 1 − AUC.
     """
@@ -79,7 +82,8 @@ class CrossValidation(ShownAsTable):
 
     @property
     def _k_1se(self) -> int:
-        return self._largest_lam_under((self.mean_error + self.std_error)[self._k_min])
+        k = self._k_min
+        return self._largest_lam_under(self.mean_error[k] + np.nan_to_num(self.std_error[k]))
 
     def _largest_lam_under(self, error: float) -> int:
         return int(np.argmax(np.where(at_most(self.mean_error, error), self.lams, -np.inf)))
