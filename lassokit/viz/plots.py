@@ -1,4 +1,4 @@
-"""Plots of paths, coefficients and cross-validation, shared by results and chapters."""
+"""Plots of paths, coefficients, cross-validation and inference, shared by results and chapters."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -190,4 +190,58 @@ def plot_cross_validation_grid(grid: CrossValidationGrid, ax: Axes | None = None
     ax.set_yticks(range(len(errors)), [f"{alpha:.3g}" for alpha in grid.alphas])
     ax.set(xscale="log", xlabel="λ", ylabel="α")
     ax.figure.colorbar(mesh, ax=ax, label=f"cross-validated {winner._error_name}", extend="max")
+    return ax
+
+
+@styled
+def plot_intervals(
+    names: Sequence[str],
+    estimate: Vector,
+    lower: Vector,
+    upper: Vector,
+    ax: Axes | None = None,
+    *,
+    label: str,
+    title: str,
+) -> Axes:
+    """Draw one interval in each row. Those that leave the picture end in an arrow."""
+    ax = ax or figure(height=max(2.0, 1.0 + 0.22 * len(names)))[1]
+    rows, color = np.arange(len(names)), COLORS["lasso"]
+    # One enormous interval must not squeeze all the others into a point.
+    lengths = (upper - lower)[np.isfinite(upper - lower)]
+    reach = 4 * np.median(lengths) if len(lengths) else 1.0
+    ends = np.concatenate([[0], estimate, lower, upper])
+    near = ends[abs(ends) <= abs(estimate).max(initial=0) + reach]
+    margin = 0.08 * (np.ptp(near) or 1.0)
+    left, right = near.min() - margin, near.max() + margin
+    ax.axvline(0, color=COLORS["faint"], linewidth=1)
+    ax.hlines(rows, lower.clip(left, right), upper.clip(left, right), color=color)
+    ax.plot(estimate, rows, "o", color=color)
+    for edge, beyond, arrow in (left, lower < left, "<"), (right, upper > right, ">"):
+        ax.plot(np.full(beyond.sum(), edge), rows[beyond], arrow, color=color, clip_on=False)
+    ax.set_yticks(rows, names, parse_math=False, usetex=False)
+    ax.set(xlim=(left, right), ylim=(max(len(names), 1) - 0.5, -0.5), xlabel=label, title=title)
+    return ax
+
+
+@styled
+def plot_scores(
+    names: Sequence[str], scores: Vector, threshold: float, ax: Axes | None = None, *, label: str
+) -> Axes:
+    """Draw the columns' scores from the highest down, and name the first of those selected."""
+    ax = ax or figure()[1]
+    order = np.argsort(-scores, kind="stable")
+    ranks, count = np.arange(len(scores)) + 1, np.count_nonzero(scores >= threshold)
+    bars(ax, scores[order], ranks, color=np.where(ranks <= count, COLORS["lasso"], COLORS["data"]))
+    ax.axhline(0, color=COLORS["faint"], linewidth=0.8, zorder=0)
+    if np.isfinite(threshold):
+        ax.axhline(threshold, color=COLORS["marker"], linestyle="--", linewidth=1)
+        place = ax.get_yaxis_transform()
+        ax.text(1, threshold, "threshold", transform=place, ha="right", va="bottom", fontsize=9)
+    named = order[: min(count, len(PALETTE))]
+    labels = [names[j] for j in named]
+    _make_room(ax, np.array([0.5, len(scores) + 0.5]), "left", max(map(len, labels), default=0))
+    label_lines(ax, 0.5, scores[named], labels, [COLORS["lasso"]] * len(named), side="left")
+    ax.set(xlabel="columns, from the highest score down", ylabel=label)
+    ax.set_title(f"{count} of {len(scores)} selected")
     return ax
