@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from itertools import product
+from itertools import count, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -317,11 +317,12 @@ def disguised(rng: Rng, X: Vector, y: Vector, lam1: float, lam2: float) -> Case:
 
 
 def easy_designs(rng: Rng) -> Iterator[Case]:
-    X, y = design(rng, 10, 3, 0)
-    while np.linalg.cond(X) > 1.5:  # it must take fewer steps than the next
-        X, y = design(rng, 10, 3, 0)
+    fixed = np.random.default_rng(0)
+    draws = (design(fixed, 10, 3, 0) for _ in count())
+    X, y = next(d for d in draws if np.linalg.cond(d[0]) <= 1.5)  # so it takes the fewest steps
     data = np.c_[X * np.sqrt(30) / norm(X, 2), y].round(2)  # X'X/N has the largest eigenvalue 3
     data[-1] = -data[:-1].sum(axis=0).round(2)  # the columns stay centred
+    data = rng.permutation(data) * [1, 1, 1, rng.choice([-1, 1])]
     yield {"X": data[:, :3], "y": data[:, 3], "lam1": tidy(rng, 0.05, 0.1), "lam2": 0.3}
     # Here the order of fusing and thresholding matters.
     yield disguised(rng, *design(np.random.default_rng(6), 20, 9, 0.3), 0.3, 0.6)
