@@ -29,12 +29,17 @@ def _parser() -> argparse.ArgumentParser:
         "lab",
         help="copy the course to a folder, and open it",
         description="Copy the chapters and the homework to a folder, and open JupyterLab there. "
-        "Files that are already there are never changed.",
+        "A notebook that you have edited is never changed.",
     )
     lab.set_defaults(command=_lab)
     add = lab.add_argument
     add("folder", nargs="?", type=Path, default="lasso-course", help="(default: lasso-course)")
     add("--no-launch", action="store_true", help="only copy")
+    add(
+        "--update",
+        action="store_true",
+        help="replace the notebooks that you have not edited, and put new versions beside the rest",
+    )
 
     grade = commands.add_parser(
         "grade",
@@ -55,8 +60,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _lab(args: argparse.Namespace) -> int:
-    copied, kept = copy_course(args.folder)
+    changes = copy_course(args.folder, update=args.update)
+    copied, kept = len(changes.copied), len(changes.kept)
     print(f"Copied {copied} notebooks to {args.folder}, and left {kept} as they were.")
+    for name in changes.replaced:
+        print(f"Updated {name}")
+    for name, beside in changes.beside.items():
+        print(f"Kept your {name}. The new version is {beside}")
+    if changes.outdated:
+        print(f"{len(changes.outdated)} have a new version. To get them, add --update.")
     if not args.no_launch:
         serve(args.folder, FIRST_CHAPTER)
     return 0
