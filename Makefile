@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet $(PINS)
 
 .PHONY: lab test lint claims test-slow test-processors test-newest test-conda constraints
 .PHONY: test-ipywidgets7 notebooks homework html bench bench-explorers
-.PHONY: mutants trials
+.PHONY: mutants trials test-inference
 
 lab: $(VENV)/.course  ## Open the course in JupyterLab
 	$(BIN)/python -m tools.lab
@@ -31,8 +31,11 @@ mutants: $(VENV)/.dev  ## Check that every small change to a homework's solution
 trials: $(VENV)/.dev  ## Mark the answers in instructor/trials on 20 seeds
 	$(BIN)/python -m tools.try_answers
 
+test-inference: $(VENV)/.dev  ## Simulate the coverage and error rates of inference/, at length
+	$(BIN)/pytest -m slow -s tests/inference
+
 test-slow: $(VENV)/.dev  ## Run the other tests that `make test` leaves out
-	$(BIN)/pytest -m slow -n 2 --ignore tests/claims
+	$(BIN)/pytest -m slow -n 2 --ignore tests/claims --ignore tests/inference
 
 test-processors: $(VENV)/.dev  ## Run `make test` with the rounding of other x86 processors
 	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=nehalem NUMBA_CPU_FEATURES= $(MAKE) test

@@ -11,6 +11,10 @@ from lassokit.denoise.result import Denoised
 from lassokit.denoise.smoother import ridge_denoise
 from lassokit.denoise.trend import trend_filter
 from lassokit.denoise.tv import tv_denoise
+from lassokit.inference.debiased import debiased_lasso
+from lassokit.inference.knockoffs import knockoff_filter
+from lassokit.inference.selective import selective_intervals
+from lassokit.inference.stability import stability_selection
 from lassokit.io.coefficients import coef_table, write_coefs
 from lassokit.io.dummies import dummy_code
 from lassokit.io.image_reader import read_image
@@ -94,6 +98,7 @@ __all__ = [
     "cross_validate",
     "cross_validate_grid",
     "datasets",
+    "debiased_lasso",
     "degrees_of_freedom",
     "difference_matrix",
     "dummy_code",
@@ -118,6 +123,7 @@ __all__ = [
     "huber_lasso",
     "huber_lasso_path",
     "information_criteria",
+    "knockoff_filter",
     "l0_regression",
     "l0_regression_path",
     "lam_max",
@@ -144,6 +150,8 @@ __all__ = [
     "ridge_risk",
     "scad",
     "scad_path",
+    "selective_intervals",
+    "stability_selection",
     "standardize",
     "textbook",
     "trend_filter",
