@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.reduce import thin_svd
 from lassokit.core.shared_options import TEXTBOOK
@@ -60,6 +60,7 @@ def block_descent(
     >>> trace.iterates[:2].round(6).tolist()
     [[0.0, 0.0], [1.5, 2.0]]
     """
+    groups = labels.in_column_order("groups", groups, labels.column_names(X))
     X, y, coef = checked_data(X, y, init)
     grouping, N = as_groups(groups, len(coef)), len(y)
     given = as_group_weights(group_weights, grouping)

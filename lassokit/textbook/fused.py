@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.shared_options import TEXTBOOK
 from lassokit.core.types import ArrayLike
@@ -95,6 +95,7 @@ def admm(
     >>> admm([[1, 1], [1, -1]], [6, -4], [[-1, 1]], lam=1, tol=1e-8).coef.round(6)
     array([2., 4.])
     """
+    D = labels.columns_in_order("D", D, labels.column_names(X))
     X, y, beta = checked_data(X, y, init)
     (N, p), lam = X.shape, checks.as_number("lam", lam)
     tol, max_iter = checks.as_number("tol", tol), checks.as_count("max_iter", max_iter)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.display import ShownAsTable, Table, spread_rows
 from lassokit.core.types import ArrayLike, Matrix, Vector
 
@@ -44,6 +44,8 @@ class Trace(ShownAsTable):
 
 def checked_data(X: ArrayLike, y: ArrayLike, init: ArrayLike) -> tuple[Matrix, Vector, Vector]:
     """X, y and a fresh starting point, which is zero by default."""
+    labels.warn_unless_rows_agree(X=X, y=y)
+    init = labels.in_column_order("init", init, labels.column_names(X))
     X = checks.as_matrix("X", X)
     p = X.shape[1]
     start = np.zeros(p) if init is None else checks.as_vector("init", init, p, "column of X")

@@ -7,8 +7,8 @@ on the whole process, so it would take the cell's warnings too.
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, cast
 
 
 class _NeverRaised(Warning):
@@ -41,5 +41,7 @@ def collect_warnings() -> Iterator[list[str]]:
 
 
 def _forget_past_warnings() -> None:
-    """Python shows a warning only once, until any filter is added. This one has no other effect."""
+    """Python shows a warning only once, until any filter is added. This one is taken out again."""
     warnings.simplefilter("default", _NeverRaised, append=True)
+    with suppress(ValueError):  # another thread has taken it out
+        cast(list, warnings.filters).remove(("default", None, _NeverRaised, None, 0))
