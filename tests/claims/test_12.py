@@ -91,13 +91,12 @@ def test_poisson_coefficients_are_the_true_ones_shrunk():
     assert np.allclose(coef / [0.8, -0.6, 0.4], 0.8, atol=0.15)
 
 
-def test_rates_weighted_by_exposure_fit_the_model_with_an_offset():
+def test_a_predictor_of_the_exposure_has_a_false_effect_that_the_offset_removes():
     def claim(seed):
-        X, _, mean = count_data(seed)
-        rng = np.random.default_rng(seed)
-        exposure = rng.uniform(0.5, 5, len(X))
-        y = rng.poisson(exposure * mean)
-        fit = lk.poisson_lasso(X, y / exposure, 0, sample_weight=exposure, tol=1e-12)
-        return np.allclose(X.T @ (y - exposure * fit.predict(X)) / len(y), 0, atol=1e-4)
+        X, _, rate = count_data(seed)
+        offset = 0.6 * X[:, 3]
+        y = np.random.default_rng(seed).poisson(np.exp(offset) * rate)
+        without, right = (lk.poisson_lasso(X, y, 0.2, offset=o).coef[3] for o in (None, offset))
+        return without > 0.4 and abs(right) < 0.05
 
-    holds_on_most(claim, at_least=20)
+    holds_on_most(claim)

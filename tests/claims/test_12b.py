@@ -33,13 +33,14 @@ def inefficiency(seed, noise):
 
 @cache
 def pilot_rounds(seed):
-    """The excess errors of the lasso, the default Huber lasso and two refits, and the last δ."""
+    """The excess errors of the lasso, the default δ, two refits and "auto"; and round 2's δ."""
     data = lk.datasets.make_regression(200, [10, -8, 6] + [0] * 17, seed=seed)
     y = data.y + 15 * (np.arange(200) % 10 == 0)
     fits = [lk.lasso(data.X, y, 0.05), lk.huber_lasso(data.X, y, 0.05)]
     for _ in range(2):
         delta = 1.345 * stats.median_abs_deviation(y - fits[-1].predict(data.X), scale="normal")
         fits.append(lk.huber_lasso(data.X, y, 0.05, delta=delta))
+    fits.append(lk.huber_lasso(data.X, y, 0.05, delta="auto"))
     return [fit.intercept**2 + np.sum((fit.coef - data.coef) ** 2) for fit in fits], delta
 
 
@@ -109,6 +110,10 @@ def test_default_delta_gains_nothing_under_a_strong_signal():
 
 def test_delta_from_a_pilot_cuts_the_excess_error_more_than_tenfold():
     holds_on_most(lambda seed: pilot_rounds(seed)[0][2] < pilot_rounds(seed)[0][0] / 10)
+
+
+def test_automatic_delta_does_about_as_well_as_two_rounds():
+    holds_on_most(lambda seed: pilot_rounds(seed)[0][4] < 1.25 * pilot_rounds(seed)[0][3])
 
 
 def test_second_round_brings_delta_near_the_usual_choice():
