@@ -96,9 +96,9 @@ def test_random_folds_all_get_rows_that_have_weight(groups):
 
 @pytest.mark.parametrize("function", [lk.poisson_lasso_path, lk.logistic_lasso_path])
 def test_an_offset_is_split_by_rows(function):
-    y, offset, out = 1 * (Y > Y.mean()), np.sin(ROWS), ROWS % 3 == 1
+    y, offset, out = 1 * (Y.mean() < Y), np.sin(ROWS), ROWS % 3 == 1
     cv = lk.cross_validate(function, X, y, ROWS % 3, lams=[0.02], offset=pd.Series(offset))
-    fit = function(X[~out], y[~out], [0.02], offset=offset[~out]).at(0.02)
+    fit = function(X[~out], y[~out], [0.02], offset=offset[~out])._fit(0)
     eta = fit.intercept + X[out] @ fit.coef + offset[out]
     if function is lk.poisson_lasso_path:
         expected = metrics.mean_poisson_deviance(y[out], np.exp(eta)) / 2
