@@ -1,13 +1,19 @@
 """Smaller least-squares problems with the same answer."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lassokit.core.sparse import ShiftedSparse
 from lassokit.core.threads import one_blas_thread
-from lassokit.core.types import Mask, Matrix, Vector
+from lassokit.core.types import Indices, Mask, Matrix, Vector
 
 EPSILON = float(np.finfo(float).eps)
 MIN_ROWS_TO_COMPRESS = 200  # with fewer rows, sweeps are too cheap to repay the factorization
+# Columns of length 1 are collinear if they come this close to it. Rounding alone leaves 1e-14.
+COLLINEAR = 1e-13
+# With a smaller eigenvalue, the Gram matrix of such columns keeps under 11 digits of the loss.
+MIN_EIGENVALUE = 1e-5
 
 
 def thin_svd(X: Matrix) -> tuple[Matrix, Vector, Matrix]:
@@ -15,6 +21,22 @@ def thin_svd(X: Matrix) -> tuple[Matrix, Vector, Matrix]:
     U, d, Vt = np.linalg.svd(X, full_matrices=False)
     rank = np.count_nonzero(d > 4 * EPSILON * max(X.shape) * d.max(initial=0.0))
     return U[:, :rank], d[:rank], Vt[:rank].T
+
+
+def scaled_svd(X: Matrix) -> tuple[Matrix, Vector, Matrix]:
+    """U, d and W with XW = U diag(d), where U is an orthonormal basis of all that X spans.
+
+    It is the SVD of the columns scaled to length 1, so a long column cannot hide a short one.
+    """
+    norms = nonzero_column_norms(X)
+    U, d, Vt = np.linalg.svd(X / norms, full_matrices=False)
+    rank = np.count_nonzero(d > min(4 * EPSILON * max(X.shape), COLLINEAR) * d.max(initial=0.0))
+    return U[:, :rank], d[:rank], Vt[:rank].T / norms[:, None]
+
+
+def dense_columns(X: Matrix, columns: Indices) -> Matrix:
+    """X[:, columns] as an array, for a dense or a sparse X."""
+    return X[:, columns].toarray() if isinstance(X, ShiftedSparse) else X[:, columns]
 
 
 def column_norms(X: Matrix) -> Vector:
@@ -32,28 +54,65 @@ def joint_gram(X: Matrix, y: Vector) -> Matrix:
     """The Gram matrix of [X y], without copying X."""
     p = X.shape[1]
     gram = np.empty((p + 1, p + 1))
-    gram[:p, :p] = X.T @ X
+    gram[:p, :p] = X.gram() if isinstance(X, ShiftedSparse) else X.T @ X
     gram[p, :p] = gram[:p, p] = y @ X
     gram[p, p] = y @ y
     return gram
 
 
-def fewer_rows(X: Matrix, y: Vector) -> tuple[Matrix, Vector, bool]:
-    """Replace a tall problem by one of p + 1 rows with the same mean loss at every β.
+class Rows(NamedTuple):
+    """A least-squares problem, and whether its X is upper triangular."""
+
+    X: Matrix
+    y: Vector
+    triangular: bool
+
+
+def fewer_rows(X: Matrix, y: Vector) -> Rows:
+    """Replace a tall problem by one of p + 1 rows with the same mean loss at every β."""
+    return made_accurate(rows_from_gram(X, y), X, y)
+
+
+def rows_from_gram(X: Matrix, y: Vector) -> Rows:
+    """`fewer_rows` the fast way, for a caller who knows that β stays moderate.
 
     The loss depends on the data only through the Gram matrix of [X y], and a Cholesky factor of
-    that matrix has the same Gram matrix. The flag says whether the new X is upper triangular.
+    that matrix has the same Gram matrix. Rounding changes the loss by up to about
+    ε (Σ ‖x_j‖ |β_j|)² / N, which matters when nearly collinear columns have large coefficients.
     """
     n_samples, p = X.shape
     if n_samples < max(2 * p, MIN_ROWS_TO_COMPRESS):
-        return X, y, False
+        return Rows(X, y, False)
     gram = joint_gram(X, y)
+    zero = np.flatnonzero(gram.diagonal() <= 0)
+    gram[zero, zero] = 1.0  # so that a column of zeros does not stop the factorization
     try:
         small, triangular = np.asarray(np.linalg.cholesky(gram)).T, True
     except np.linalg.LinAlgError:
         small, triangular = _pivoted_cholesky(gram).T, False
+    small[:, zero] = 0.0
     small *= np.sqrt((p + 1) / n_samples)
-    return small[:, :p], small[:, p].copy(), triangular
+    return Rows(small[:, :p], small[:, p].copy(), triangular)
+
+
+def made_accurate(rows: Rows, X: Matrix, y: Vector) -> Rows:
+    """Keep the rows from the Gram matrix if X is well conditioned, and otherwise use QR."""
+    n_samples, p = X.shape
+    if len(rows.y) == n_samples or (rows.triangular and _is_well_conditioned(rows.X[:p])):
+        return rows
+    small = np.asfortranarray(np.linalg.qr(np.column_stack([X, y]), mode="r"))
+    small *= np.sqrt((p + 1) / n_samples)
+    return Rows(small[:, :p], small[:, p].copy(), True)
+
+
+def _is_well_conditioned(triangle: Matrix) -> bool:
+    """Judge by LAPACK's estimate of the smallest eigenvalue, leaving out columns of zeros."""
+    from scipy.linalg.lapack import dpocon
+
+    scaled = triangle / nonzero_column_norms(triangle)
+    zero = np.flatnonzero(scaled.diagonal() == 0)
+    scaled[zero, zero] = 1.0
+    return bool(dpocon(scaled, 1.0)[0] > MIN_EIGENVALUE)
 
 
 def _pivoted_cholesky(gram: Matrix) -> Matrix:
@@ -82,21 +141,21 @@ class PenalizedPart:
         self.rank = 0
         if len(self.free) == 0:
             return
-        columns = X[:, self.free].toarray() if isinstance(X, ShiftedSparse) else X[:, self.free]
-        units = nonzero_column_norms(columns)
-        U, d, V = thin_svd(columns / units)
+        columns = dense_columns(X, self.free)
+        self._norms = column_norms(columns)
+        U, d, W = scaled_svd(columns)
         self.rank, along_y = len(d), U.T @ y
         self.y = y - U @ along_y
         if isinstance(X, ShiftedSparse):
-            self.X = X.projected_off(U)
-            along_X = self.X.M[:, X.M.shape[1] :].T
+            along_X = (X.S.T @ U - X.M @ (X.Q.T @ U)).T
+            self.X = X.projected_off(U, free, COLLINEAR)
         else:
             along_X = U.T @ X
             self.X = np.subtract(X, U @ along_X, order="F")
-            self.X[:, free | (column_norms(self.X) <= 1e-13 * column_norms(X))] = 0.0
+            self.X[:, free | (column_norms(self.X) <= COLLINEAR * column_norms(X))] = 0.0
         if np.linalg.norm(self.y) <= 1e-14 * np.linalg.norm(y):
             self.y[:] = 0.0
-        inverse = V / d / units[:, None]
+        inverse = W / d
         self._slopes, self._offsets = inverse @ along_X, inverse @ along_y
 
     def restore(self, coefs: Matrix) -> Matrix:
@@ -104,3 +163,11 @@ class PenalizedPart:
         if len(self.free):
             coefs[:, self.free] = self._offsets - coefs @ self._slopes.T
         return coefs
+
+    def rounding_of_loss(self, free_coefs: Matrix) -> Vector:
+        """How far the mean loss of each restored row may be from that of the smaller problem.
+
+        It is tiny unless the free columns are nearly collinear, and large coefficients cancel.
+        """
+        error = EPSILON * (abs(free_coefs) @ self._norms)
+        return error * (np.linalg.norm(self.y) + error) / len(self.y)

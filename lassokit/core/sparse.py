@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core.types import Indices, Matrix, Vector
+from lassokit.core.types import Indices, Mask, Matrix, Vector
 from lassokit.kernels.standardize import standardize_sparse_columns, sum_squares_by_column
+
+MAX_DENSE = 10**7  # numbers, or 80 MB: the most that a solver makes dense at one time
+MIN_REMAINDER = 1e-3  # of a column's x'x: with less, S − QM' cancels three digits of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +46,35 @@ class ShiftedSparse:
         """The dense matrix. Call it on a few columns only."""
         return self.S.toarray() - self.Q @ self.M.T
 
+    def gram(self) -> Matrix:
+        """X'X, when the columns are orthogonal to Q."""
+        return (self.S.T @ self.S).toarray() - self.M @ self.M.T
+
     def times_rows(self, factors: Vector) -> "ShiftedSparse":
         S = self.S
         scaled = type(S)((S.data * factors[S.indices], S.indices, S.indptr), shape=S.shape)
         return ShiftedSparse(scaled, self.Q * factors[:, None], self.M)
 
-    def projected_off(self, U: Matrix) -> "ShiftedSparse":
-        """Remove from each column its part along U: orthonormal columns within their span."""
-        return ShiftedSparse(self.S, np.hstack([self.Q, U]), np.hstack([self.M, self.S.T @ U]))
+    def projected_off(self, U: Matrix, spanned: Mask, collinear: float) -> "ShiftedSparse":
+        """Remove from each column its part along U, a basis of the columns in ``spanned``.
+
+        Where next to nothing is left, S − QM' would lose its digits in every product. Such a
+        column is stored in full, or as zeros if what is left is under ``collinear`` times its norm.
+        """
+        from scipy.sparse import csc_array, hstack
+
+        along_U = self.S.T @ U - self.M @ (self.Q.T @ U)
+        X = ShiftedSparse(self.S, np.hstack([self.Q, U]), np.hstack([self.M, along_U]))
+        before = self.squared_norms()
+        lost = np.flatnonzero(spanned | (X.squared_norms() < MIN_REMAINDER * before))
+        pieces, order = [self.S], np.arange(self.shape[1])
+        for some in np.array_split(lost, 1 + len(lost) * len(U) // 10**6):  # to bound the memory
+            rest = X[:, some].toarray()
+            rest -= X.Q @ (X.Q.T @ rest)
+            rest[:, spanned[some] | ((rest**2).sum(axis=0) <= collinear**2 * before[some])] = 0.0
+            pieces.append(csc_array(rest))
+        order[lost], X.M[lost] = self.shape[1] + np.arange(len(lost)), 0.0
+        return ShiftedSparse(hstack(pieces, format="csc")[:, order], X.Q, X.M)
 
     def squared_norms(self) -> Vector:
         """Each column's x'x, when the columns are orthogonal to Q. Mere rounding counts as 0."""

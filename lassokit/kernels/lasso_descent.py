@@ -5,6 +5,8 @@ set, sweeps find the support within it, and a linear solve finishes. A check of 
 then gives the duality gap, and the working set for another round or for the next λ.
 """
 
+import math
+
 from lassokit.core.types import Indices, Vector
 from lassokit.kernels.compile import WORK_PER_CALL, inlined, kernel, step
 from lassokit.kernels.lasso_gap import objective_and_gap
@@ -21,6 +23,7 @@ from lassokit.kernels.vectors import add_scaled, dot, shuffle, soft_threshold
 SWEEPS_PER_ROUND = 5  # checking all the columns is costly, so do it only after this many sweeps
 CHEAP_FACTOR_COST = 2e6  # a Cholesky factor of so few multiplications is always worth computing
 FACTOR_COST_RATIO = 4  # a costlier one may take this many times the work of the sweeps so far
+MIN_DECREASE = 1e-14  # a smaller relative fall of the objective is only rounding
 
 
 @step
@@ -34,6 +37,8 @@ def sweep(data: Data, residual: Vector, coef: Vector, order: Indices, l1: float,
     for j in order:
         x, curvature, w = column(data, j), data.curvature[j], data.weights[j]
         z = curvature * coef[j] + dot(x, residual) / n_samples
+        if data.positive:  # β_j may not fall below 0
+            z = max(z, 0.0)
         updated = soft_threshold(z, l1 * w) / (curvature + l2 * w)
         if updated != coef[j]:
             add_scaled(residual, coef[j] - updated, x)
@@ -98,17 +103,19 @@ def descend_path(
     """Solve at lams[k], lams[k + 1], and so on, for a bounded amount of work.
 
     ``state`` holds the solution at ``solved_lam``, and ``tol`` is in the units of the objective.
+    A lam ends early if rounding keeps its gap above ``tol``.
     Return the new k and ``solved_lam``, and the number of nonzero coefficients recorded.
     """
     work, n_stored = 0.0, 0
+    least_objective, least_gap, last_progress = math.inf, math.inf, 0
     recompute_residual(data, state, state.working[: list_support(state)])
     n_working = screen(data, state, alpha * strong_rule_threshold(solved_lam, lams[k]))
     working = state.working[:n_working]
     while k < len(lams) and work < WORK_PER_CALL and n_stored + len(state.coef) <= len(record.rows):
         sweeps_left = max_iter - record.n_iter[k]
         lam = lams[k]
-        if sweeps_left > SWEEPS_PER_ROUND:  # approach a distant lam in stages
-            lam = max(lam, MIN_LAM_RATIO * solved_lam)
+        if sweeps_left > SWEEPS_PER_ROUND and solved_lam > data.smallest_stage:
+            lam = max(lam, MIN_LAM_RATIO * solved_lam)  # approach a distant lam in stages
         l1, l2 = lam * alpha, lam * (1 - alpha)
         max_sweeps = min(SWEEPS_PER_ROUND, sweeps_left)
         sweeps, cost = descend_working_set(
@@ -119,12 +126,18 @@ def descend_path(
         working = state.working[: screen(data, state, alpha * strong_rule_threshold(lam, next_lam))]
         loss = dot(state.residual, state.residual) / (2 * len(data.y))
         objective, gap = objective_and_gap(
-            loss, state.coef, state.correlation, data.weights, working, l1, l2
+            loss, state.coef, state.correlation, data.weights, working, l1, l2, data.positive
         )
         work += cost + len(state.coef) * len(data.y)
         if lam > lams[k]:  # an intermediate stage, where a rough solution is enough
             solved_lam = lam
-        elif gap <= tol or record.n_iter[k] >= max_iter:
+            continue
+        if objective < least_objective * (1 - MIN_DECREASE) or gap < least_gap / 2:
+            least_objective, least_gap = min(objective, least_objective), min(gap, least_gap)
+            last_progress = record.n_iter[k]
+        stalled = record.n_iter[k] > 2 * last_progress + 2  # half of the sweeps gained nothing
+        if gap <= tol or stalled or record.n_iter[k] >= max_iter:
+            least_objective = least_gap = math.inf
             record.objectives[k], record.gaps[k] = objective, gap
             for j in working:
                 if state.coef[j] != 0:

@@ -5,6 +5,7 @@
 
 from lassokit.core.types import Indices, Vector
 from lassokit.kernels.compile import kernel
+from lassokit.kernels.vectors import usable_size
 
 
 @kernel
@@ -16,6 +17,7 @@ def objective_and_gap(
     working: Indices,
     l1: float,
     l2: float,
+    positive: bool = False,
 ) -> tuple[float, float]:
     """The objective and the duality gap, given the loss and the correlations x_j'r / N.
 
@@ -30,9 +32,11 @@ def objective_and_gap(
         penalty += w * (l1 * abs(b) + l2 * b * b / 2)
         ridge += w * l2 * b * b
         correlation_dot_coef += c * b
-        excess += max(abs(c) - l1 * w, 0.0) ** 2 / w
-        if abs(c - l2 * w * b) * shrink > l1 * w:
-            shrink = l1 * w / abs(c - l2 * w * b)
+        if usable_size(c, positive) > l1 * w:
+            excess += (abs(c) - l1 * w) ** 2 / w
+        size = usable_size(c - l2 * w * b, positive)
+        if size * shrink > l1 * w:
+            shrink = l1 * w / size
     # The elastic net is a lasso on augmented data, whose loss is loss + ridge / 2.
     gap = (
         (1 - shrink) ** 2 * (loss + ridge / 2)

@@ -4,7 +4,7 @@ import math
 
 from lassokit.kernels.compile import step
 from lassokit.kernels.lasso_state import Data, State, column
-from lassokit.kernels.vectors import add_scaled, copy_into, dot
+from lassokit.kernels.vectors import add_scaled, copy_into, dot, usable_size
 
 # A lam below this fraction of the previous one is approached in stages. After a longer step the
 # warm start is poor, and the strong rule discards too few columns.
@@ -40,7 +40,8 @@ def screen(data: Data, state: State, threshold: float) -> int:
     for j in range(len(correlation)):
         if correlation[j] > threshold * data.weights[j] or state.coef[j] != 0:
             correlation[j] = dot(column(data, j), residual) / n_samples
-            if abs(correlation[j]) > threshold * data.weights[j] or state.coef[j] != 0:
+            usable = usable_size(correlation[j], data.positive)
+            if usable > threshold * data.weights[j] or state.coef[j] != 0:
                 state.working[size] = j
                 size += 1
     return size

@@ -27,6 +27,7 @@ class SparseData(NamedTuple):
     y: Vector
     curvature: Vector  # x_j'x_j / N
     weights: Vector
+    positive: bool
 
 
 class Iterate(NamedTuple):
@@ -64,6 +65,8 @@ def sweep(data: SparseData, iterate: Iterate, l1: float, l2: float) -> None:
     for j in range(len(coef)):
         curvature, w = data.curvature[j], data.weights[j]
         z = curvature * coef[j] + correlation(data, iterate, j)
+        if data.positive:
+            z = max(z, 0.0)
         updated = soft_threshold(z, l1 * w) / (curvature + l2 * w)
         if updated != coef[j]:
             update_residual(data, iterate, j, updated - coef[j])
@@ -119,6 +122,12 @@ def extrapolate(steps: Matrix, last: Vector, coef: Vector, scratch: Matrix) -> N
             coef[j] = 0.0
 
 
+@step
+def cost_of_sweep(n_stored: int, n_columns: int, n_samples: int) -> int:
+    """Roughly the multiplications that would take as long in a dense loop."""
+    return 6 * n_stored + 40 * n_columns + n_samples
+
+
 @kernel
 def descend_sparse(
     data: SparseData,
@@ -133,7 +142,7 @@ def descend_sparse(
     max_sweeps: int,
 ) -> int:
     """Sweep until the gap on these columns is under tol, or the work limit. Count the sweeps."""
-    sweeps, cost = 0, 6.0 * len(data.values) + 40 * len(iterate.coef) + len(data.y)
+    sweeps, cost = 0, cost_of_sweep(len(data.values), len(iterate.coef), len(data.y))
     recompute_residual(data, iterate)
     while sweeps < max_sweeps and (sweeps == 0 or sweeps * cost < WORK_PER_CALL):
         for a in range(ANDERSON_MEMORY):
@@ -155,7 +164,14 @@ def descend_sparse(
         for j in range(len(correlations)):
             correlations[j] = correlation(data, iterate, j)
         _, gap = objective_and_gap(
-            loss(iterate), iterate.coef, correlations, data.weights, all_columns, l1, l2
+            loss(iterate),
+            iterate.coef,
+            correlations,
+            data.weights,
+            all_columns,
+            l1,
+            l2,
+            data.positive,
         )
         if gap <= tol:
             break

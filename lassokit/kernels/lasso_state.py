@@ -22,8 +22,10 @@ class Data(NamedTuple):
     columns: Matrix  # X', so that columns[j] is contiguous
     y: Vector
     curvature: Vector  # x_j'x_j / N
-    weights: Vector  # w_j, positive
+    weights: Vector  # w_j, above 0 unless ``positive``
     triangular: bool = False  # whether column j is zero below row j
+    positive: bool = False  # whether every β_j must be 0 or more
+    smallest_stage: float = 0.0  # a lam under this is lost in rounding, and is never a stage
 
 
 @inlined

@@ -38,6 +38,12 @@ def soft_threshold(x: float, lam: float) -> float:
 
 
 @step
+def usable_size(correlation: float, positive: bool) -> float:
+    """|x_j'r| / N. If β_j may not fall below 0, a negative correlation is of no use."""
+    return max(correlation, 0.0) if positive else abs(correlation)
+
+
+@step
 def shuffle(order: Indices, seed: Indices) -> None:
     """Shuffle in place. seed[0] is the state of a Lehmer generator, so that fits repeat exactly."""
     for i in range(len(order) - 1, 0, -1):

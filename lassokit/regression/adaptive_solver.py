@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.driver import Solution, Solver
 from lassokit.core.problem import Problem, make_problem
-from lassokit.core.reduce import column_norms, nonzero_column_norms, thin_svd
+from lassokit.core.reduce import column_norms, scaled_svd
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
 from lassokit.regression.lasso.dense_solver import DescentSolver
 from lassokit.regression.squared_loss import SquaredLossSolver
@@ -21,20 +21,19 @@ def pilot_estimate(
     if callable(pilot):
         pilot = pilot(X, y) if sample_weight is None else pilot(X, y, sample_weight=sample_weight)
     if pilot is not None:
-        return problem.standardized_coef("pilot", getattr(pilot, "coef", pilot))
+        return problem.standardized_coef("pilot", labels.named_coef(pilot))
     Z, centred, _ = problem.without_intercept()
-    norms = nonzero_column_norms(Z)
-    U, d, V = thin_svd(Z / norms)
-    b = V @ (centred @ U / d)
+    U, d, W = scaled_svd(Z)
+    b = W @ (centred @ U / d)
     rounding = 1e-13 * np.linalg.norm(centred)
-    return np.where(abs(b) > rounding, b / norms, 0.0)
+    return np.where(abs(b) * column_norms(Z) > rounding, b, 0.0)
 
 
 def reweighted(
     problem: Problem, b: Vector, gamma: float, penalty_weights: ArrayLike
 ) -> tuple[Problem, Vector]:
     """The weights w / |b|^gamma. A column whose weight would be infinite is zeroed instead."""
-    weights = checks.as_penalty_weights(penalty_weights, problem.n_features)
+    weights = problem.as_penalty_weights(penalty_weights)
     kept = (b != 0) & problem.X.any(axis=0)
     if np.any(abs(gamma * np.log10(abs(b[kept]))) > 200):
         raise ValueError(f"gamma is {gamma:g}, and the weights overflow. Lower it, or rescale y.")

@@ -1,22 +1,38 @@
 """The lasso and the elastic net on a dense X: the Python side of kernels/lasso_descent.py."""
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from lassokit.core import checks
 from lassokit.core.driver import Batch
+from lassokit.core.optimality import objective_and_gap, usable_sizes
 from lassokit.core.problem import Problem
-from lassokit.core.reduce import thin_svd
+from lassokit.core.reduce import (
+    EPSILON,
+    PenalizedPart,
+    Rows,
+    dense_columns,
+    made_accurate,
+    nonzero_column_norms,
+    rows_from_gram,
+    scaled_svd,
+    thin_svd,
+)
 from lassokit.core.results import Nonzeros
+from lassokit.core.rounding import correlation_errors
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
 from lassokit.kernels.lasso_descent import descend_path
-from lassokit.kernels.lasso_state import Data, Factor, new_factor, new_record, new_state
+from lassokit.kernels.lasso_state import Data, Factor, State, new_factor, new_record, new_state
+from lassokit.regression.corrected_df import corrected_df
 from lassokit.regression.ridge import RidgeSolver
 from lassokit.regression.squared_loss import SquaredLossSolver
 
 # Under this fraction of λmax the ℓ1 term is lost in the rounding of X'r, and ridge takes over.
 NEGLIGIBLE = 1e-11
+GRAM_SHARE = 0.1  # of tol: the most that the rounding of a Gram matrix may add to the objective
 
 
 class DescentSolver(SquaredLossSolver):
@@ -30,15 +46,33 @@ class DescentSolver(SquaredLossSolver):
         penalty_weights: ArrayLike = None,
         tol: float = 1e-8,
         max_iter: int = 10_000,
+        positive: bool = False,
         corrected: bool = False,
         compress: bool = False,
     ) -> None:
         self.alpha = checks.as_number("alpha", alpha, high=1)
+        self.positive = checks.as_flag("positive", positive)
         self.corrected = checks.as_flag("corrected", corrected)
         self.method = "lasso" if self.alpha == 1 else "elastic net"
-        super().__init__(problem, penalty_weights, tol, max_iter, compress=compress)
-        self.l1_max = float(np.max(abs(self.correlation) / self.weights))
-        self.l1_negligible = NEGLIGIBLE * self._smallest_correlation_bound()
+        # An unpenalized coefficient with a constraint is no least-squares fit, so it stays.
+        super().__init__(
+            problem,
+            penalty_weights,
+            tol,
+            max_iter,
+            compress=compress,
+            keep_unpenalized=self.positive,
+        )
+        self.null_coef, correlation = self._null_fit()
+        self.l1_max = float(self._per_weight(usable_sizes(correlation, self.positive)).max())
+        # For each column, the l1 at which its bound is the largest that |x_j'r| / N could be.
+        ceilings = self._per_weight(np.sqrt(2 * self.null_loss * self.curvature))
+        highest = float(ceilings.max())
+        self.l1_negligible = NEGLIGIBLE * float(ceilings.min(where=ceilings > 0, initial=highest))
+        # The penalty is at most the objective at 0, which limits β, and so the Gram matrix's error.
+        self.l1_for_gram = highest * math.sqrt(EPSILON / (4 * GRAM_SHARE * self.tol))
+        if not self.weights.all():
+            self.l1_for_gram = math.inf
 
     def lam_max(self) -> float:
         return self.l1_max / self.alpha if self.alpha > 0 else self._ridge().lam_max()
@@ -48,41 +82,97 @@ class DescentSolver(SquaredLossSolver):
 
     def solve_down(self, lams: Vector, start: Vector | None) -> Iterator[Batch]:
         """Run coordinate descent at each lam whose ℓ1 term matters, and ridge at the rest."""
-        n_lams = int(np.count_nonzero(lams * self.alpha > self.l1_negligible))
+        n_lams = int(np.count_nonzero((lams * self.alpha > self.l1_negligible) | self.positive))
         if n_lams > 0:
             coef, solved_lam = self._start(lams[0], start)
-            data = self._kernel_data(coef)
-            state, factor = new_state(data, self.correlation, coef), self._new_factor(data, coef)
-            record = new_record(n_lams, len(coef))
-            settings = (lams[:n_lams], self.alpha, self.tol * self.null_loss, self.max_iter)
-            k = 0
-            while k < n_lams:  # Python handles Ctrl-C between these calls
-                first = k
-                k, solved_lam, n = descend_path(
-                    data, state, factor, record, *settings, k, solved_lam
-                )
-                found = Nonzeros(
-                    record.rows[:n] - first, record.columns[:n].copy(), record.values[:n]
-                )
-                yield Batch(
-                    nonzeros=self._postprocess(found, lams[first:k]),
-                    intercepts=np.full(k - first, self.y_mean),
-                    objectives=record.objectives[first:k],
-                    gaps=record.gaps[first:k] / self.null_loss,
-                    n_iter=record.n_iter[first:k],
-                )
+            data = self._kernel_data(coef, lams[n_lams - 1])
+            state, n_done = new_state(data, self.correlation, coef), 0
+            for batch in self._run_kernel(data, state, lams[:n_lams], solved_lam, self.max_iter):
+                yield self._finished(batch, lams[n_done : n_done + len(batch.gaps)])
+                n_done += len(batch.gaps)
         if n_lams < len(lams):
             yield self._without_l1(lams[n_lams:])
+
+    def _run_kernel(
+        self, data: Data, state: State, lams: Vector, solved_lam: float, max_iter: int
+    ) -> Iterator[Batch]:
+        """Call the kernel until it has finished. Python handles Ctrl-C between the calls."""
+        factor, record = self._new_factor(data, state.coef), new_record(len(lams), len(state.coef))
+        settings, k = (lams, self.alpha, self.tol * self.null_loss, max_iter), 0
+        while k < len(lams):
+            first = k
+            k, solved_lam, n = descend_path(data, state, factor, record, *settings, k, solved_lam)
+            yield Batch(
+                Nonzeros(
+                    record.rows[:n] - first, record.columns[:n].copy(), record.values[:n].copy()
+                ),
+                intercepts=np.full(k - first, self.y_mean),
+                objectives=record.objectives[first:k],
+                gaps=record.gaps[first:k] / self.null_loss,
+                n_iter=record.n_iter[first:k],
+            )
+
+    def _finished(self, batch: Batch, lams: Vector) -> Batch:
+        """Try a corrected dual point wherever rounding may have spoilt a gap, then postprocess."""
+        rows, columns, values = batch.nonzeros
+        for k in np.flatnonzero(batch.gaps > self.tol):
+            coef = np.zeros(self.problem.n_features)
+            coef[columns[rows == k]] = values[rows == k]
+            l1, l2 = lams[k] * self.alpha * self.weights, lams[k] * (1 - self.alpha) * self.weights
+            _, gap = objective_and_gap(self.part.X, self.part.y, coef, l1, l2, self.positive)
+            batch.gaps[k] = min(batch.gaps[k], gap / self.null_loss)
+        return batch._replace(nonzeros=self._postprocess(batch.nonzeros, lams))
+
+    def _null_fit(self) -> tuple[Vector, Vector]:
+        """The coefficients at λmax, and the correlations with their residual."""
+        coef = np.zeros(self.problem.n_features)
+        if self.weights.all():
+            return coef, self.correlation
+        from scipy.optimize import nnls
+
+        X, y = self.part.X, self.part.y
+        if len(free := np.flatnonzero((self.weights == 0) & (self.curvature > 0))):
+            columns = dense_columns(X, free)
+            norms, length = nonzero_column_norms(columns), np.linalg.norm(y)
+            coef[free] = (
+                nnls(columns / norms, y / length, maxiter=30 * len(free))[0] * length / norms
+            )
+        correlation = (y - X @ coef) @ X / len(y)
+        y_spread = math.sqrt(2 * self.null_loss)
+        errors = correlation_errors(self.problem, self.curvature, y_spread, self.y_mean)
+        return coef, np.where((correlation > errors) & (self.curvature > 0), correlation, 0.0)
+
+    def _per_weight(self, values: Vector) -> Vector:
+        """values / w for the penalized columns, and 0 for the others."""
+        return np.divide(values, self.weights, out=np.zeros(len(values)), where=self.weights > 0)
 
     def _start(self, lam: float, start: Vector | None) -> tuple[Vector, float]:
         """A new array of starting coefficients, and the lam whose solution they stand for."""
         if start is None or lam * self.alpha >= self.l1_max:
-            return np.zeros(self.problem.n_features), max(self.lam_max(), lam)
-        return np.where(self.curvature > 0, start, 0.0), lam
+            return self.null_coef.copy(), max(self.lam_max(), lam)
+        return np.where(
+            (self.curvature > 0) & (usable_sizes(start, self.positive) > 0), start, 0.0
+        ), lam
 
-    def _kernel_data(self, coef: Vector) -> Data:
-        columns, weights = np.ascontiguousarray(self.X.T), self._weights_excluding_duplicates(coef)
-        return Data(columns, self.y, self.curvature, weights, self.triangular)
+    def _fewer_rows(self) -> Rows:
+        return rows_from_gram(self.part.X, self.part.y)
+
+    @cached_property
+    def _accurate_rows(self) -> Rows:
+        return made_accurate(Rows(self.X, self.y, self.triangular), self.part.X, self.part.y)
+
+    def _kernel_data(self, coef: Vector, smallest_lam: float) -> Data:
+        X, y, triangular = self.X, self.y, self.triangular
+        if smallest_lam * self.alpha < self.l1_for_gram and self.curvature.any():
+            X, y, triangular = self._accurate_rows
+        columns, weights = np.ascontiguousarray(X.T), self._weights_excluding_duplicates(coef)
+        return Data(
+            columns, y, self.curvature, weights, triangular, self.positive, self._smallest_stage()
+        )
+
+    def _smallest_stage(self) -> float:
+        """Where the stages on the way to a distant lam end, even if that lam is 0."""
+        return self.l1_negligible / (self.alpha or 1.0)
 
     def _new_factor(self, data: Data, coef: Vector) -> Factor:
         return new_factor(len(coef))
@@ -118,33 +208,39 @@ class DescentSolver(SquaredLossSolver):
     def _postprocess(self, found: Nonzeros, lams: Vector) -> Nonzeros:
         """Undo the ridge shrinkage if asked to, and bring back the unpenalized coefficients."""
         rows, columns, values = found
-        factor: float | Vector = 1.0
         if self.corrected:
             l2 = lams[rows] * (1 - self.alpha)
-            factor = 1 + l2 * self.weights[columns] / self.curvature[columns]
-        found = found._replace(values=values * factor)
+            factors = 1 + l2 * self.weights[columns] / self.curvature[columns]
+            found = found._replace(values=values * factors)
         if len(self.part.free):
             return Nonzeros.of(self.part.restore(found.dense(len(lams), self.problem.n_features)))
         return found
-
-    def _smallest_correlation_bound(self) -> float:
-        """The smallest, over the columns, of the largest |x_j'r| / (N w_j) that could occur."""
-        bounds = np.sqrt(2 * self.null_loss * self.curvature) / self.weights
-        return float(bounds.min(where=bounds > 0, initial=bounds.max()))
 
     def _ridge(self) -> RidgeSolver:
         return RidgeSolver(self.problem, self.penalty_weights, self.tol, mean_loss=True)
 
     def degrees_of_freedom(self, lams: Vector, coefs: Matrix) -> Vector:
+        l2s = lams * (1 - self.alpha)
+        if self.weights.all():
+            return self._penalized_df(self.part, self.weights, coefs, l2s)
+        df = np.empty(len(lams))
+        for k, coef in enumerate(coefs):  # an unpenalized column counts only while it is not at 0
+            part = PenalizedPart(self.part.X, self.part.y, (self.weights == 0) & (coef != 0))
+            weights = np.where(self.weights > 0, self.weights, 1.0)
+            df[k] = self._penalized_df(part, weights, coef[None], l2s[k : k + 1])[0]
+        return df
+
+    def _penalized_df(
+        self, part: PenalizedPart, weights: Vector, coefs: Matrix, l2s: Vector
+    ) -> Vector:
         if self.corrected:
-            raise ValueError("Degrees of freedom need the plain path. Pass corrected=False.")
-        X = self.part.X / np.sqrt(self.weights * self.problem.n_samples)
-        return self.part.rank + active_df(X, coefs, lams * (1 - self.alpha))
+            return part.rank + corrected_df(part.X, weights, coefs, l2s)
+        return part.rank + active_df(part.X / np.sqrt(weights * len(part.y)), coefs, l2s)
 
 
 def active_df(X: Matrix, coefs: Matrix, l2s: Vector) -> Vector:
     """Σ d² / (d² + l2) over the singular values of the active columns: at l2 = 0, their rank."""
-    squares = (thin_svd(X[:, coef != 0])[1] ** 2 for coef in coefs)
+    squares = ((thin_svd if l2 else scaled_svd)(X[:, b != 0])[1] ** 2 for b, l2 in zip(coefs, l2s))
     return np.array([np.sum(d2 / (d2 + l2)) for d2, l2 in zip(squares, l2s)])
 
 

@@ -10,6 +10,12 @@ from lassokit.core.types import ArrayLike
 from lassokit.regression.lasso.dense_solver import DescentSolver
 from lassokit.regression.lasso.sparse_solver import SparseDescentSolver
 
+POSITIVE = """
+positive : bool
+    Minimize over β ≥ 0. That holds for unpenalized columns too, but not for the intercept. With
+    ``lam=0`` it is nonnegative least squares, for which X may also be sparse.
+"""
+
 
 def make_descent_solver(problem: Problem, **options: Any) -> DescentSolver:
     """The coordinate-descent solver for a dense or a sparse X, with `DescentSolver`'s options."""
@@ -17,12 +23,13 @@ def make_descent_solver(problem: Problem, **options: Any) -> DescentSolver:
     return solver_type(problem, **options)
 
 
-@parameters_from(SPARSE_X, REGRESSION)
+@parameters_from(POSITIVE, SPARSE_X, REGRESSION)
 def lasso(
     X: ArrayLike,
     y: ArrayLike,
     lam: float,
     *,
+    positive: bool = False,
     standardize: bool = True,
     fit_intercept: bool = True,
     sample_weight: ArrayLike = None,
@@ -45,12 +52,17 @@ def lasso(
     """
     problem = make_problem(X, y, standardize, fit_intercept, sample_weight, sparse_ok=True)
     solver = make_descent_solver(
-        problem, alpha=1.0, penalty_weights=penalty_weights, tol=tol, max_iter=max_iter
+        problem,
+        alpha=1.0,
+        positive=positive,
+        penalty_weights=penalty_weights,
+        tol=tol,
+        max_iter=max_iter,
     )
     return solver.fit(lam, init)
 
 
-@parameters_from(SPARSE_X, REGRESSION)
+@parameters_from(POSITIVE, SPARSE_X, REGRESSION)
 def lasso_path(
     X: ArrayLike,
     y: ArrayLike,
@@ -58,6 +70,7 @@ def lasso_path(
     *,
     n_lams: int = 100,
     eps: float | None = None,
+    positive: bool = False,
     standardize: bool = True,
     fit_intercept: bool = True,
     sample_weight: ArrayLike = None,
@@ -78,6 +91,7 @@ def lasso_path(
     solver = make_descent_solver(
         problem,
         alpha=1.0,
+        positive=positive,
         penalty_weights=penalty_weights,
         tol=tol,
         max_iter=max_iter,
@@ -86,7 +100,7 @@ def lasso_path(
     return solver.path(lams, n_lams, eps, init)
 
 
-@parameters_from(SPARSE_X, REGRESSION)
+@parameters_from(POSITIVE, SPARSE_X, REGRESSION)
 def elastic_net(
     X: ArrayLike,
     y: ArrayLike,
@@ -94,6 +108,7 @@ def elastic_net(
     alpha: float,
     *,
     corrected: bool = False,
+    positive: bool = False,
     standardize: bool = True,
     fit_intercept: bool = True,
     sample_weight: ArrayLike = None,
@@ -123,6 +138,7 @@ def elastic_net(
     solver = make_descent_solver(
         problem,
         alpha=alpha,
+        positive=positive,
         penalty_weights=penalty_weights,
         tol=tol,
         max_iter=max_iter,
@@ -141,6 +157,7 @@ def elastic_net_path(
     n_lams: int = 100,
     eps: float | None = None,
     corrected: bool = False,
+    positive: bool = False,
     standardize: bool = True,
     fit_intercept: bool = True,
     sample_weight: ArrayLike = None,
@@ -163,6 +180,7 @@ def elastic_net_path(
     solver = make_descent_solver(
         problem,
         alpha=alpha,
+        positive=positive,
         penalty_weights=penalty_weights,
         tol=tol,
         max_iter=max_iter,
@@ -172,12 +190,13 @@ def elastic_net_path(
     return solver.path(lams, n_lams, eps, init)
 
 
-@parameters_from(SPARSE_X, REGRESSION)
+@parameters_from(POSITIVE, SPARSE_X, REGRESSION)
 def lam_max(
     X: ArrayLike,
     y: ArrayLike,
     *,
     alpha: float = 1.0,
+    positive: bool = False,
     standardize: bool = True,
     fit_intercept: bool = True,
     sample_weight: ArrayLike = None,
@@ -185,7 +204,7 @@ def lam_max(
 ) -> float:
     """The smallest ``lam`` at which every penalized coefficient is zero: max |x_j'y| / (N alpha).
 
-    For ``alpha=0`` it is infinite.
+    With ``positive``, only positive correlations count. For ``alpha=0`` it is infinite.
 
     Examples
     --------
@@ -193,5 +212,7 @@ def lam_max(
     3.0
     """
     problem = make_problem(X, y, standardize, fit_intercept, sample_weight, sparse_ok=True)
-    solver = make_descent_solver(problem, alpha=alpha, penalty_weights=penalty_weights)
+    solver = make_descent_solver(
+        problem, alpha=alpha, positive=positive, penalty_weights=penalty_weights
+    )
     return solver.lam_max() if solver.alpha > 0 else float("inf")
