@@ -1,7 +1,8 @@
 """The record that holds a regression dataset."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from lassokit.core.display import printable
 from lassokit.core.types import Indices, Mask, Matrix, Names, Vector
@@ -29,6 +30,8 @@ class Dataset:
     groups
         Where columns belong together, one label per column. `read_table` gives the name of the
         column in the file that each came from.
+    table
+        From `read_table`: the rows of X with all their original columns, identifiers too.
     """
 
     X: Matrix
@@ -38,12 +41,51 @@ class Dataset:
     train: Mask | None = None
     coef: Vector | None = None
     groups: Names | Indices | None = None
+    table: "pd.DataFrame | None" = field(default=None, kw_only=True)
+    _encoder: "Callable[..., pd.DataFrame] | None" = field(default=None, kw_only=True)
 
     @property
     def frame(self) -> "pd.DataFrame":
         from lassokit.core.frames import PlainFrame
 
         return PlainFrame(self.X, columns=list(self.feature_names), copy=True)
+
+    def encode(self, rows: Any, **options: Any) -> "pd.DataFrame":
+        """Code new rows exactly as ``frame`` was coded, ready for a fit's ``predict``.
+
+        Columns are found by name, in any order. The response and other columns are ignored. A level
+        that the training rows did not have is coded as the baseline, with a warning. Missing values
+        are filled or dropped as they were in training, with the training rows' medians.
+
+        Parameters
+        ----------
+        rows : a file as for `read_table`, a DataFrame, or a dict or Series that holds one row
+            The rows to code.
+        **options
+            For rows that are to be read in another way than the training file: `read_table`'s
+            ``header``, ``transpose``, ``fill_missing``, ``drop_missing``, ``missing_values``,
+            ``skip_rows``, ``sheet``, ``decimal`` and ``encoding``.
+
+        Returns
+        -------
+        DataFrame
+            With the columns of ``frame``. Its index is that of a DataFrame of ``rows``, or else
+            each row's place in its table, from 0.
+
+        Examples
+        --------
+        >>> import lassokit as lk
+        >>> data = lk.read_table(b"dose,site,pain\\n1,arm,3\\n2,leg,2\\n4,arm,1", "pain")
+        >>> data.encode({"site": "leg", "dose": 3})
+           dose  site=leg
+        0   3.0       1.0
+        """
+        if self._encoder is None:
+            raise ValueError(
+                "Only a Dataset from read_table can encode rows. This one's columns are plain "
+                "numbers, so pass new rows to predict as they are."
+            )
+        return self._encoder(rows, **options)
 
     def __repr__(self) -> str:
         return printable(

@@ -12,7 +12,7 @@ from lassokit.core.types import ArrayLike
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_CELLS = 10**8  # in one factor's dummies: 800 MB
+MAX_CELLS = 10**8  # in all the dummies of a table: 800 MB
 
 
 def dummy_code(
@@ -26,7 +26,7 @@ def dummy_code(
 
     Columns of text or of pandas categories are factors, and so are those named in ``columns`` or
     ``levels``. The others pass through, each as a group of its own. A missing value stays missing,
-    in all its dummies. One factor may have at most 10⁸ cells of dummies.
+    in all its dummies. The dummies may have at most 10⁸ cells in all.
 
     Parameters
     ----------
@@ -70,25 +70,46 @@ def dummy_code(
         if unknown := [name for name in names if name not in frame.columns]:
             raise ValueError(f"{argument} names {unknown[0]!r}. Use a column name of the table.")
 
+    orders = {
+        name: _levels(column, levels.get(name))
+        for name, column in frame.items()
+        if name in named or name in levels or _is_factor(column)
+    }
+    require_room({name: len(order) for name, order in orders.items()}, len(frame), "drop")
     pieces, headers, groups = [], [], []
     for name, column in frame.items():
-        if name in named or name in levels or _is_factor(column):
-            order = _levels(column, levels.get(name))
+        if name in orders:
+            order = orders[name]
             codes = pd.Index(order, dtype=object).get_indexer(column.astype(object))
             if (strays := (codes < 0) & column.notna().to_numpy()).any():
                 raise ValueError(
                     f"levels for {name!r} lacks {column[strays].tolist()[0]!r}. List every level."
                 )
             dummies = codes[:, None] == np.arange(first, len(order))
-            pieces.append(np.where(codes[:, None] < 0, np.nan, dummies))
+            pieces.append(np.where(codes[:, None] < 0, np.float16(np.nan), dummies))  # 0, 1 or NaN
             added = [f"{name}={_spelled(level)}" for level in order[first:]]
         else:
             pieces.append(checks.as_array("table", column.to_frame(), finite=False))
             added = [name]
         headers += added
         groups += [name] * len(added)
-    coded = pd.DataFrame(np.hstack(pieces), frame.index, headers)
+    coded = pd.DataFrame(np.hstack(pieces, dtype=float), frame.index, headers, copy=False)
     return _with_distinct_names(coded, "would have"), groups
+
+
+def require_room(n_levels: Mapping[Any, int], n_rows: int, remedy: str) -> None:
+    """Refuse factors whose dummies, taken together, would be too large."""
+    excess, largest = sum(n_levels.values()) - MAX_CELLS / n_rows, []
+    for name in sorted(n_levels, key=n_levels.__getitem__, reverse=True):
+        if excess > 0:
+            largest.append(name)
+            excess -= n_levels[name]
+    if largest:
+        counts = " and ".join(f"{n_levels[name]} levels in column {name!r}" for name in largest)
+        raise ValueError(
+            f"The table has {counts}, too many to code for {n_rows} rows: the limit is "
+            f"{MAX_CELLS:,} cells of dummies. Merge the rare levels, or {remedy} {largest}."
+        )
 
 
 def _as_frame(table: ArrayLike) -> "pd.DataFrame":
@@ -138,11 +159,6 @@ def _levels(column: "pd.Series", given: Iterable[Hashable] | None) -> list[Hasha
     else:
         found = column.dropna().drop_duplicates().tolist()
         order = sorted(found, key=lambda v: (0, v) if isinstance(v, numbers.Real) else (1, str(v)))
-    if len(order) * len(column) > MAX_CELLS:
-        raise ValueError(
-            f"table has {len(order)} levels in column {column.name!r}, too many to code for "
-            f"{len(column)} rows. Drop the column, or merge its rare levels."
-        )
     return order
 
 

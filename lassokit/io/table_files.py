@@ -1,22 +1,31 @@
-"""From the bytes of a CSV file or an Excel workbook to numbered rows of cells."""
+"""From a path or an upload to the unpacked bytes of one table, and from bytes to text."""
 
+import bz2
 import codecs
-import csv
+import gzip
 import io
-import itertools
+import lzma
 import os
 import re
 import unicodedata
-import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+import zlib
+from typing import Any
 
 MAX_BYTES = 50 * 10**6
-MAX_UNPACKED_BYTES = 250 * 10**6  # a workbook is a zip archive
-MAX_CELLS = 10**7
-TOO_LARGE = "Load it with pandas, and pass its arrays to the solver."
+MAX_UNPACKED_BYTES = 250 * 10**6  # of a workbook, Parquet or SPSS file, which pack their own cells
+MAX_CELLS = 10**7  # of a sheet, where each cell becomes a Python object
+TOO_LARGE = "Load it with pandas, and pass the DataFrame."
 
+PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
+ZIP = b"PK\x03\x04"
+NOT_A_TABLE = re.compile(r"(.*/)?(readme|licen[cs]e).*|.*\.(names|md|pdf|html?|docx?)", re.I)
+# xls, PDF, PNG, JPEG, Feather, R's two formats, SAS, zstd, 7z and tar
+OTHER_FORMATS = re.compile(
+    rb"\xd0\xcf\x11\xe0|%PDF|\x89|\xff\xd8\xff|ARROW1|RD[XA]\d\n|X\n\0\0|\0{12}|\x28\xb5\x2f\xfd"
+    rb"|7z\xbc|.{257}ustar[ \0]",
+    re.DOTALL,
+)
 MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -28,12 +37,7 @@ MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
 GARBLED = re.compile(r"[^\0-\x7f]{4}|(?<![a-zA-Z])[À-ÿ][^\0-\x7f]+(?![a-zA-Z])|[ƒ†‡ˆ‰‹›Ÿ˜\ufffd]")
 INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 
-Cell = str | float  # only a workbook holds floats; an empty cell is ""
-
-
-class Row(NamedTuple):
-    number: int  # as an editor or a spreadsheet counts, from 1
-    cells: list[Cell]
+Cell = str | float  # a file of text holds only str; an empty cell is ""
 
 
 def content_of(source: Any) -> bytes | str:
@@ -48,7 +52,8 @@ def content_of(source: Any) -> bytes | str:
         content = bytes(source[: MAX_BYTES + 1])
     else:
         raise TypeError(
-            f"path is a {type(source).__name__}. Pass a file's name, its bytes or a file object."
+            f"path is a {type(source).__name__}. Pass a file's name, its bytes, a file object or "
+            "a DataFrame."
         )
     _require_small(len(content))
     if not content:
@@ -56,17 +61,58 @@ def content_of(source: Any) -> bytes | str:
     return content
 
 
-def _require_small(size: int) -> None:
+def _require_small(size: int, state: str = "") -> None:
     if size > MAX_BYTES:
-        raise ValueError(f"The file is over the limit of {MAX_BYTES / 1e6:g} MB. {TOO_LARGE}")
+        raise ValueError(
+            f"The file is over the limit of {MAX_BYTES / 1e6:g} MB{state}. {TOO_LARGE}"
+        )
+
+
+def unpacked(content: bytes, sheet: str | None, notes: list[str]) -> tuple[bytes, str | None]:
+    """The file inside an archive, and ``sheet`` unless it served to choose that file."""
+    packer = next((packer for start, packer in PACKERS.items() if re.match(start, content)), None)
+    try:
+        if packer:
+            with packer.open(io.BytesIO(content)) as file:
+                content = file.read(MAX_BYTES + 1)
+        elif content.startswith(ZIP):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+                    return content, sheet  # a workbook
+                name = _member(archive.namelist(), sheet, notes)
+                with archive.open(name) as file:
+                    content, sheet = file.read(MAX_BYTES + 1), None if sheet == name else sheet
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as e:
+        raise ValueError(
+            "The file is damaged, or locked by a password. Unpack it, or save it as CSV or xlsx."
+        ) from e
+    _require_small(len(content), " when unpacked")
+    return content, sheet
+
+
+def _member(names: list[str], sheet: str | None, notes: list[str]) -> str:
+    files = [name for name in names if not re.search(r"/$|(^|/)(\.\w|__MACOSX)", name)]
+    tables = [name for name in files if not NOT_A_TABLE.fullmatch(name)]
+    if sheet is not None and sheet in files:
+        return sheet
+    if not tables:
+        raise ValueError("The archive holds no table. Pass a CSV or xlsx file.")
+    if len(tables) > 1:
+        raise ValueError(
+            f"The archive holds {', '.join(map(repr, tables[:10]))}. "
+            f"Choose one, as in sheet={tables[0]!r}."
+        )
+    if len(files) > 1:
+        notes.append(f"The table is the file {tables[0]!r} of the archive.")
+    return tables[0]
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """Follow a byte-order mark, or ``encoding``; else try UTF-8, then Western European."""
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1", b"\x89")):
+    if OTHER_FORMATS.match(content) or any(re.match(start, content) for start in PACKERS):
         raise ValueError(
-            "The file is neither text nor xlsx: it may be xls, compressed or locked by a password. "
-            "Save it as CSV or as plain xlsx."
+            "The file is in no format that can be read: it may be xls, R's or SAS's own, tar, "
+            "packed twice or locked by a password. Save it as CSV or as plain xlsx."
         )
     known = next((name for mark, name in MARKS.items() if content.startswith(mark)), encoding)
     for start, name in (1, "utf-16-le"), (0, "utf-16-be"):
@@ -89,72 +135,6 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     return text
 
 
-def text_rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows of a CSV file that are not blank."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for fields in reader:
-            if reader.line_num > number and _swallows_rows(fields, separator):
-                raise csv.Error
-            cells: list[Cell] = [tidy(field) for field in fields]
-            if any(cells):
-                yield Row(number, cells)
-            number = reader.line_num + 1
-    except csv.Error:
-        raise ValueError(
-            f'Row {number} has a quotation mark (") that is not closed, or a huge cell. Correct it.'
-        ) from None
-
-
-def _swallows_rows(fields: list[str], separator: str) -> bool:
-    """Whether a cell of several lines holds what looks like a whole row."""
-    later_lines = (line for field in fields for line in field.split("\n")[1:])
-    return any(line.count(separator) >= max(len(fields) - 1, 1) for line in later_lines)
-
-
-def workbook_rows(content: bytes) -> dict[str, list[Row]]:
-    """The rows of each sheet that are not blank. A formula gives the value saved with it."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise OverflowError(f"{MAX_UNPACKED_BYTES / 1e6:g} MB when unpacked")
-        with warnings.catch_warnings():
-            # It warns of styles and extensions that it would lose on saving.
-            warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
-    except OverflowError as error:
-        raise ValueError(f"The workbook is over the limit of {error}. {TOO_LARGE}") from None
-    except Exception as error:  # a damaged archive can fail in any of several parsers
-        raise ValueError("The file is damaged, or is not xlsx. Save it as CSV or xlsx.") from error
-
-
-def _sheet_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
-    rows, width = [], 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells = [_cell(value) for value in values]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            rows.append(Row(number, cells))
-            width = max(width, len(cells))
-        if len(rows) * width > MAX_CELLS:
-            raise OverflowError(f"{MAX_CELLS:,} cells per sheet")
-    return [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value)
-    return "" if value is None else tidy(str(value))
-
-
 def tidy(text: str) -> str:
     """Without stray spaces and invisible characters, and with one spelling for each accent."""
     if not (text.isascii() and text.isprintable()):
@@ -167,11 +147,6 @@ def spelled(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def first_rows(rows: Iterable[Row], count: int = 100) -> list[Row]:
-    """The first rows, as far as they can be read."""
-    found: list[Row] = []
-    try:
-        found.extend(itertools.islice(rows, count))
-    except ValueError:
-        return found
-    return found
+def key(name: Cell) -> str:
+    """What is left of a name when case, spaces and underscores do not count."""
+    return tidy(spelled(name)).replace(" ", "").replace("_", "").casefold()

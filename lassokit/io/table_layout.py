@@ -1,148 +1,277 @@
-"""Finding the table in a file: its sheet, separator and header, and the rows that are not data."""
+"""From a file or a DataFrame to named columns, without the titles, footnotes and margins."""
 
-import difflib
+import hashlib
+import itertools
 import re
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lassokit.io import table_files
-from lassokit.io.table_files import Cell, Row, spelled, tidy
+import numpy as np
 
+from lassokit.core.types import Indices
+from lassokit.io import table_files, table_frames, table_header
+from lassokit.io.table_column import Column, is_number, letter_of, shows_mark
+from lassokit.io.table_files import Cell, key, spelled, tidy
+from lassokit.io.table_header import NO_HEADER, TRANSPOSED, extent, find_header, n_filled
+from lassokit.io.table_options import Options
+from lassokit.io.table_text import BLANKS, Rows, TextGrid, head_of, lines_of
+from lassokit.io.table_workbook import SheetGrid, sheets_of
 
-class Column(NamedTuple):
-    name: str  # "column C" if the header gives it none
-    letter: str
-    cells: Sequence[Cell]
-    rows: Sequence[int]
+if TYPE_CHECKING:
+    import pandas as pd
 
-    @property
-    def is_unnamed(self) -> bool:
-        return self.name == f"column {self.letter}"
-
-    def at(self, k: int) -> str:
-        """The start of a message about its cell k."""
-        shown = f"holds {spelled(self.cells[k])[:40]!r}" if self.cells[k] != "" else "is empty"
-        return f"Cell {self.letter}{self.rows[k]} (row {self.rows[k]} of {self.name!r}) {shown}"
-
-
-def key(name: Cell) -> str:
-    """What is left of a name when case, spaces and underscores do not count."""
-    return re.sub(r"[\s_]", "", tidy(spelled(name))).casefold()
+Grid = TextGrid | SheetGrid
+NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+")  # as pandas and readr write it
+PROSE = re.compile(r"[#*`†]|\w+:\s|(\S+ ){3}")
 
 
-def unknown_name(argument: str, name: str, names: Sequence[str]) -> ValueError:
-    nearest = difflib.get_close_matches(name, names, 10, 0)
-    listed = ", ".join(repr(other[:40]) for other in nearest)
-    return ValueError(
-        f"{argument} names {name!r}, which is not a column. The nearest are {listed}."
-    )
+class Table(NamedTuple):
+    columns: list[Column]
+    separator: str | None = None
+    frame: "pd.DataFrame | None" = None  # its rows as they came, if they came with types
 
 
-def table_rows(
-    content: bytes | str, response: str, sheet: str | None, encoding: str | None, notes: list[str]
-) -> tuple[list[Row], str | None]:
-    """The rows from the header on, and their separator. The header is what names the response."""
-    separator = None
-    if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
-        rows = _sheet_with(response, table_files.workbook_rows(content), sheet, notes)
+def loaded(source: Any) -> "pd.DataFrame | bytes | str":
+    frame = table_frames.frame_in_memory(source)
+    return table_files.content_of(source) if frame is None else frame
+
+
+def digest(content: Any) -> str:
+    """What tells a file from any other. It is empty for a DataFrame."""
+    content = content.encode(errors="replace") if isinstance(content, str) else content
+    return hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else ""
+
+
+def table_of(
+    content: Any,
+    options: Options,
+    notes: list[str],
+    *,
+    response: str | None = None,
+    names: Sequence[str] = (),
+    as_text: Collection[str] = (),
+) -> Table:
+    """The table whose header names the response or, for new rows, holds the given names.
+
+    The columns named in ``as_text`` keep their numbers as they were written.
+    """
+    sheet, wanted = options.sheet, [response] if response else names
+    if isinstance(content, bytes):
+        content, sheet = table_files.unpacked(content, sheet, notes)
+        frame = table_frames.frame_in_file(content)
+        content = content if frame is None else frame
+    grid: Grid
+    if isinstance(content, bytes) and content.startswith(table_files.ZIP):
+        grid = _sheet_with(wanted, sheets_of(content), sheet, options, notes)
     elif sheet is not None:
         raise ValueError("sheet is given, but the file is not a workbook. Leave it out.")
+    elif isinstance(content, bytes | str):
+        if isinstance(content, bytes):
+            content = table_files.decode(content, options.encoding, notes)
+        lines = lines_of(content)
+        in_a_row = wanted if options.header and not options.transpose else []
+        grid = TextGrid(lines, table_header.separator_of(lines, in_a_row))
+        del lines
     else:
-        text = content if isinstance(content, str) else table_files.decode(content, encoding, notes)
-        text = text.removeprefix("\ufeff")
-        starts = {
-            mark: table_files.first_rows(table_files.text_rows(text, mark)) for mark in ",;\t|"
-        }
-        separator = max(starts, key=lambda mark: _header(starts[mark], response)[0])
-        rows = list(table_files.text_rows(text, separator))
-    if not rows:
+        return _table_of_frame(content, options, notes)
+    if not len(grid.numbers):
         raise ValueError("The file is empty: it has only blank rows.")
-    (found, width), k = _header(rows, response)
-    if width < 2:
+
+    address: Callable[[int, int], str] = lambda place, row: f"{letter_of(place)}{row}"  # noqa: E731
+    if options.transpose:
+        grid, address = _turned(grid, notes)
+    head = head_of(grid.rows())
+    if not names and max(map(n_filled, head), default=0) < 2:
         raise ValueError(
-            "The file has a single column. Separate columns by commas, semicolons or tabs."
+            "The file has a single column. Separate columns by commas, semicolons, tabs or blanks."
         )
-    if not found:
-        raise unknown_name("response", response, [spelled(c) for c in rows[k].cells if c != ""])
-    if k:
-        notes.append(f"The header is row {rows[k].number}. What is above it was skipped.")
-    return rows[k:], separator
+    if options.header:
+        k = _header_row(grid, head, wanted, response, options)
+        header = [spelled(cell) for cell in head[k]]
+        if k:
+            notes.append(f"The header is row {grid.numbers[k]}. What is above it was skipped.")
+        body = _body(grid, k + 1, n_filled(head[k]) > 1, options, notes)
+        header = _fitted(header, grid, body)
+    else:
+        start = next((k for k, cells in enumerate(head) if not _is_prose(cells, grid)), 0)
+        notes += [f"What is above row {grid.numbers[start]} was skipped."] if start else []
+        body = _body(grid, start, True, options, notes)
+        header = [f"x{j}" for j in range(np.bincount(grid.widths[body]).argmax())]
+    return Table(_columns(grid, header, body, options, address, as_text), grid.separator)
 
 
-def _header(rows: list[Row], response: str) -> tuple[tuple[bool, int], int]:
-    """Whether an early row names the response; the width and place of the fullest that does."""
-    scores: list[tuple[bool, int]] = []
-    wanted = key(response)
-    for row in rows[:100]:
-        filled = [cell for cell in row.cells if cell != ""]
-        could_win = len(filled) > 1 and (True, len(filled)) > max(scores, default=(False, 0))
-        scores.append((could_win and wanted in map(key, filled), len(filled)))
-    return (max(scores), scores.index(max(scores))) if scores else ((False, 0), 0)
+def _table_of_frame(frame: "pd.DataFrame", options: Options, notes: list[str]) -> Table:
+    frame = table_frames.turned(frame, options.header) if options.transpose else frame
+    if frame.empty:
+        raise ValueError(f"The table is empty, of shape {frame.shape}. Pass at least one row.")
+    rows = np.arange(1, len(frame) + 1)
+    kept = _not_skipped(rows, options, notes)
+    frame, rows, columns = frame[kept], rows[kept], []
+    for j, (label, series) in enumerate(frame.items()):
+        label = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+        name = _name(tidy(label), j) if options.header else f"x{j}"
+        columns.append(table_frames.column_of(series, name, j, rows, options))
+        notes += [f"{name!r} is a duration, in hours."] if series.dtype.kind == "m" else []
+    return Table(columns, frame=frame)
 
 
 def _sheet_with(
-    response: str, sheets: dict[str, list[Row]], sheet: str | None, notes: list[str]
-) -> list[Row]:
+    wanted: Sequence[str],
+    sheets: dict[str, SheetGrid],
+    sheet: str | None,
+    options: Options,
+    notes: list[str],
+) -> SheetGrid:
     if sheet is not None:
         names = [name for name in sheets if key(name) == key(str(sheet))]
         if not names:
             raise ValueError(f"sheet is {sheet!r}. Use one of {', '.join(map(repr, sheets))}.")
-        return sheets[sheet if sheet in names else names[0]]
-    scores = {name: _header(rows, response)[0] for name, rows in sheets.items()}
-    names = [name for name in sheets if scores[name][0]]
-    if len(names) > 1:
-        raise ValueError(
-            f"The sheets {', '.join(map(repr, names))} each have a column {response!r}. "
-            f"Choose one, as in sheet={names[0]!r}."
-        )
-    chosen = max(scores, key=scores.__getitem__)
-    if len(sheets) > 1:
-        notes.append(f"The table is on the sheet {chosen!r}.")
+        chosen = sheet if sheet in names else names[0]
+    else:
+        scores = {name: find_header(head_of(sheets[name].rows()), wanted)[0] for name in sheets}
+        chosen = max(scores, key=lambda name: (scores[name][1] > 1, scores[name]))
+        names = [
+            name for name, (n, width) in scores.items() if n >= scores[chosen][0] and width > 1
+        ]
+        if len(names) > 1 and (scores[chosen][0] or options.transpose or not options.header):
+            each = f"a column {wanted[0]!r}" if scores[chosen][0] else "a table"
+            raise ValueError(
+                f"The sheets {', '.join(map(repr, names))} each have {each}. "
+                f"Choose one, as in sheet={names[0]!r}."
+            )
+        if len(sheets) > 1:
+            notes.append(f"The table is on the sheet {chosen!r}.")
+    notes += sheets[chosen].notes
     return sheets[chosen]
 
 
-def columns_of(
-    rows: list[Row], separator: str | None, skip_rows: Collection[int], notes: list[str]
-) -> list[Column]:
-    """Cut the rows into columns, without the footnotes and the empty margins."""
-    from openpyxl.utils import get_column_letter
-
-    names = [spelled(cell) for cell in rows[0].cells]
-    body = [row for row in rows[1:] if row.number not in skip_rows]
-    if len(body) < len(rows) - 1:
-        notes.append(f"Skipped on request: {len(rows) - 1 - len(body)} of the rows.")
-    while body and _is_footnote(body[-1]):
-        notes.append(f"Row {body.pop().number} is a footnote, and was skipped.")
-    if not body:
-        raise ValueError(f"The file has a header in row {rows[0].number}, but no data below it.")
-    # R writes no field above its row names. Between commas, that could also be a decimal comma.
-    one_more = all(len(cells) == len(names) + 1 and cells[-1] != "" for _, cells in body)
-    if one_more and separator != "," and len({cells[0] for _, cells in body}) == len(body):
-        names.insert(0, "")
-    needed = max(j for j, name in enumerate(names) if name) + 1
-    for number, cells in body:
-        if len(cells) < needed or any(cells[len(names) :]):
+def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, Callable[[int, int], str]]:
+    """The grid with its rows as columns, and what gives a cell's address in the file."""
+    rows = dict(zip(grid.numbers.tolist(), grid.rows()))
+    width = np.bincount(grid.widths).argmax()
+    for number in [number for number, cells in rows.items() if _is_prose(cells, grid)]:
+        notes.append(f"Row {number} is a title or a footnote, and was skipped.")
+        del rows[number]
+    while len(rows) > 1 and n_filled(rows[next(iter(rows))]) == 1:
+        del rows[next(iter(rows))]  # a short title
+    numbers = list(rows)
+    if rows and len(rows[numbers[0]]) == width - 1:
+        rows[numbers[0]].insert(0, "")  # R writes no field above its row names
+    for number, cells in rows.items():
+        if len(cells) < width or extent(cells) > width:
             raise ValueError(
-                f"Row {number} has {len(cells)} cells, but the header has {len(names)}. Look for a "
-                f"lost or extra {separator!r}: a cell that holds one needs quotation marks."
+                f"Row {number} has {len(cells)} cells, but most rows have {width}. Correct it."
             )
-        cells += [""] * (len(names) - len(cells))
-
-    numbers, columns = [row.number for row in body], {}
-    for j, (name, cells_j) in enumerate(zip(names, zip(*(row.cells for row in body)))):
-        letter = get_column_letter(j + 1) if j < 18278 else f"C{j + 1}R"  # past ZZZ
-        if not name and set(cells_j) == {""}:
-            continue
-        if not name or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", name):  # from pandas or readr
-            name = f"column {letter}"
-        if name in columns:
-            raise ValueError(f"The header has two columns named {name!r}. Rename one of them.")
-        columns[name] = Column(name, letter, cells_j, numbers)
-    return list(columns.values())
+    turned = grid.like(zip(*rows.values()))
+    return turned, lambda place, row: f"{letter_of(row - 1)}{numbers[place]}"
 
 
-def _is_footnote(row: Row) -> bool:
+def _header_row(
+    grid: Grid, head: Rows, wanted: Sequence[str], response: str | None, options: Options
+) -> int:
+    (found, _), k = find_header(head, wanted)
+    if found and not (response and table_header.is_false_header(head, k, response)):
+        return k
+    name, k = wanted[0], find_header(head, [])[1]
+    start = f"response names {name!r}" if response else f"The new rows need {name!r}"
+    starts = (next(filter(None, cells[:2]), "") for cells in grid.rows(slice(1, None)))
+    first_cells = Counter(map(key, starts))
+    if first_cells[key(name)] == 1:
+        remedy = "Leave transpose out." if options.transpose else TRANSPOSED
+        raise ValueError(f"{start}, which starts a row and is not a column. {remedy}")
+    if table_header.looks_like_data(head, k):
+        raise ValueError(
+            f"{start}, but row {grid.numbers[k]} looks like data, not like names. {NO_HEADER}"
+        )
+    names = [spelled(cell) for cell in head[k] if cell != ""]
+    error = table_header.unknown_name("response" if response else "The model", name, names)
+    raise ValueError(f"{error} {NO_HEADER}") if found or any(map(is_number, names)) else error
+
+
+def _not_skipped(rows: Indices, options: Options, notes: list[str]) -> np.ndarray:
+    kept = ~np.isin(rows, options.skip_rows)
+    if not kept.all():
+        notes.append(f"Skipped on request: {np.sum(~kept)} of the rows.")
+    if len(rows) and not kept.any():
+        raise ValueError("skip_rows leaves no data. Skip fewer rows.")
+    return kept
+
+
+def _body(grid: Grid, start: int, has_notes: bool, options: Options, notes: list[str]) -> Indices:
+    """Which rows of the grid are data."""
+    body = start + np.flatnonzero(_not_skipped(grid.numbers[start:], options, notes))
+    while has_notes and len(body) and _is_prose(next(grid.rows(body[-1:])), grid):
+        notes.append(f"Row {grid.numbers[body[-1]]} is a footnote, and was skipped.")
+        body = body[:-1]
+    if not len(body):
+        row = grid.numbers[max(start - 1, 0)]
+        raise ValueError(f"The file has a header in row {row}, but no data below it.")
+    return body
+
+
+def _is_prose(cells: list[Cell], grid: Grid) -> bool:
     """A lone cell of prose. A lone word or number is a row with missing values."""
-    filled = [cell for cell in row.cells if cell != ""]
-    prose = r"[#*`†]|\w+:\s|(\S+ ){3}"
-    return len(filled) == 1 and re.match(prose, spelled(filled[0])) is not None
+    filled = [spelled(cell) for cell in cells if cell != ""]
+    if grid.separator == BLANKS and len(cells) != grid.widths[len(grid.widths) // 2]:
+        is_words = sum(map(is_number, filled)) < len(filled) / 3
+        filled = [" ".join(filled)] if is_words or filled[0] == "#" else filled
+    return len(filled) == 1 and PROSE.match(filled[0]) is not None
+
+
+def _fitted(header: list[str], grid: Grid, body: Indices) -> list[str]:
+    """With no "#" in front, as NumPy writes, and with the field that R omits above row names."""
+    widths = grid.widths[body]
+    if header[0] == "#" and grid.separator == BLANKS and (widths == len(header) - 1).all():
+        return header[1:]
+    if not isinstance(grid, TextGrid) or (widths != len(header) + 1).any():
+        return header
+    head = head_of(grid.rows(body))
+    if len({cells[0] for cells in head}) < len(head) or all(cells[-1] == "" for cells in head):
+        return header
+    if grid.separator == "," and not grid.quotes_first_cell(body[0]):
+        # An unquoted decimal comma would also give one more cell, and two whole numbers in a row.
+        whole = [all(re.fullmatch(r"-?\d+", str(c)) for c in cells) for cells in zip(*head)]
+        has_points = any(shows_mark(cells, ".") for cells in head)
+        if any(map(all, itertools.pairwise(whole))) and not has_points:
+            return header
+    return ["", *header]
+
+
+def _name(text: str, place: int) -> str:
+    return f"column {letter_of(place)}" if NO_NAME.fullmatch(text) else text
+
+
+def _columns(
+    grid: Grid,
+    header: list[str],
+    body: Indices,
+    options: Options,
+    address: Callable[[int, int], str],
+    as_text: Collection[str],
+) -> list[Column]:
+    """Cut the rows into columns, unless one of them does not fit under the header."""
+    rows, widths, keys = grid.numbers[body], grid.widths[body], set(map(key, as_text))
+    misfits = widths < extent(header)
+    if not misfits.any():
+        places = [j for j, name in enumerate(header) if keys and key(name) in keys]
+        read = grid.read(body, options, [*places, *range(len(header), widths.max())])
+        for cells, _ in read[len(header) :]:
+            misfits |= cells != ""
+    if misfits.any():
+        k, others = misfits.argmax(), "the header has" if options.header else "most rows have"
+        mark = "blank" if grid.separator == BLANKS else repr(grid.separator)
+        remedy = f" If it is not data, pass {options.skipping(rows[misfits])}."
+        if misfits.all() and (widths == len(header) + 1).all():
+            remedy = f" If the rows start with their names, put a {mark} before the header."
+        elif misfits.sum() > 20:
+            remedy = ""
+        raise ValueError(
+            f"Row {rows[k]} has {widths[k]} cells, but {others} {len(header)}. Look for a lost or "
+            f"extra {mark}: a cell that holds one needs quotation marks.{remedy}"
+        )
+    columns = [
+        Column(_name(name, j), j, cells, rows, options, address, mark)
+        for j, (name, (cells, mark)) in enumerate(zip(header, read))
+    ]
+    return [column for column in columns if header[column.place] or not column.gaps.all()]

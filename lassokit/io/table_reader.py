@@ -1,51 +1,65 @@
 """Reading a user's own table."""
 
-import re
-from collections.abc import Collection, Iterable
-from typing import Any
+import numbers
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lassokit.core import checks
 from lassokit.core.dataset import Dataset
 from lassokit.core.types import Mask, Vector
-from lassokit.io import table_cells
-from lassokit.io.dummies import dummy_code
-from lassokit.io.table_files import Cell, content_of, spelled, tidy
-from lassokit.io.table_layout import Column, columns_of, key, table_rows, unknown_name
+from lassokit.io import table_cells, table_coding, table_frames, table_layout
+from lassokit.io.table_coding import GAP_LEVEL, Encoder, Predictor
+from lassokit.io.table_column import Column
+from lassokit.io.table_files import key, spelled, tidy
+from lassokit.io.table_header import NO_HEADER, TRANSPOSED, unknown_name
+from lassokit.io.table_layout import Table
+from lassokit.io.table_options import MISSING, Options, listed
 
-MISSING = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null")
-TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|.* total", re.IGNORECASE)
-SUMMARY = re.compile(r"(sum|summe|gesamt|mean|average|median|overall):?", re.IGNORECASE)
+if TYPE_CHECKING:
+    import pandas as pd
+
+Selection = Iterable[str | int] | str | int
+Roles = dict[Column, str]
+GAP_CODES = (-99, -999, -9999)  # among numbers that are otherwise not negative
 
 
 def read_table(
     path: Any,
-    response: str,
+    response: str | int,
     *,
-    drop: Iterable[str] | str = (),
-    factors: Iterable[str] | str = (),
-    numeric: Iterable[str] | str = (),
+    drop: Selection = (),
+    factors: Selection = (),
+    numeric: Selection = (),
     drop_missing: bool = False,
     missing_values: Iterable[str | float] | str = MISSING,
     skip_rows: Iterable[int] | int = (),
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Selection | None = None,
+    header: bool = True,
+    transpose: bool = False,
+    fill_missing: bool = False,
 ) -> Dataset:
-    """Read predictors and a response from a CSV, TSV or Excel (xlsx) file.
+    """Read predictors and a response from a file of text, a workbook or a DataFrame.
+
+    Text may be separated by commas, semicolons, tabs, bars or blanks. Excel's xlsx and Stata's
+    files are read too, and so are SPSS's with pyreadstat and Parquet with pyarrow. Any of them may
+    be packed by gzip, bzip2, xz or zip.
 
     The encoding, the separator, the decimal mark and the header's row are found from the file.
     Text columns become dummies, as in `dummy_code`. Identifiers, dates and an unnamed index are
     left out. The result's ``description`` lists these decisions, so read it. Whatever could be
     read in two ways is refused, with a message that names the cell.
 
-    The limit is 50 MB; for a workbook, also 250 MB unpacked and 10⁷ cells per sheet. Every cell is
-    checked, which takes about a second per megabyte.
+    The limit is 50 MB, also when unpacked, and 10⁸ cells of dummies. A workbook, SPSS or Parquet
+    file may unpack to 250 MB, and a sheet may have 10⁷ cells.
 
     Parameters
     ----------
-    path : file name, bytes or file object
+    path : file name, bytes, file object or DataFrame
         The table to read.
     response : str
         The column to predict. In every name, letter case, spaces and underscores do not count.
@@ -53,22 +67,35 @@ def read_table(
     drop, factors, numeric : column name, or list of them
         Columns to leave out, to code as dummies, and to use as numbers, whatever they look like.
     drop_missing : bool
-        Leave out the rows that have a missing value. Otherwise such a row is an error.
+        Leave out the rows that have a missing value. Without this or ``fill_missing``, such a row
+        is an error.
     missing_values : list
         What marks a missing value, besides an empty cell. It replaces the default list.
     skip_rows : list of int
         Rows below the header that are not data, numbered as in a spreadsheet.
     sheet : str, optional
-        The sheet of a workbook to read. By default, the one that has the response.
+        The sheet of a workbook to read, or the file of a zip archive. By default, the sheet that
+        has the response.
     decimal : {".", ","}, optional
         The decimal mark, for a file whose cells could be read in two ways.
     encoding : str, optional
         Such as "cp1251". Unicode and Western European text do not need it.
+    columns : list of column names, optional
+        The predictors to use, in this order, and no others.
+    header : bool
+        False if the file has no row of names. Columns are then given by their places, from 0, and
+        are named x0, x1 and so on.
+    transpose : bool
+        True if each variable is a row of the file, with its name in front.
+    fill_missing : bool
+        Keep every row that has a response. A missing number becomes its column's median, and
+        "missing" becomes a level of a factor.
 
     Returns
     -------
     Dataset
-        With ``X``, ``y``, ``frame`` (X with its names), and ``groups`` for `group_lasso`.
+        With ``X``, ``y``, ``frame`` (X with its names), ``groups`` for `group_lasso`, ``table``
+        (the same rows with all their original columns), and ``encode`` for new rows.
 
     Examples
     --------
@@ -80,169 +107,285 @@ def read_table(
     'Site' is a factor of 2 levels, with the baseline 'arm'.
     >>> data.X.tolist(), data.groups
     ([[0.5, 0.0], [1.5, 1.0], [2.0, 0.0]], ('Dose', 'Site'))
+    >>> data.table["id"].tolist()
+    [1, 2, 3]
     """
-    if not isinstance(response, str) or not key(response):
-        raise TypeError(f"response must be a column's name, not {response!r}.")
-    drop_missing = checks.as_flag("drop_missing", drop_missing)
-    if decimal is not None:
-        checks.as_choice("decimal", decimal, [".", ","])
-    skipped = {checks.as_count("each of skip_rows", row) for row in _listed(skip_rows)}
-    notes: list[str] = []
-    rows, separator = table_rows(content_of(path), response, sheet, encoding, notes)
-    columns = columns_of(rows, separator, skipped, notes)
-    roles = _roles(columns, response=response, drop=drop, factors=factors, numeric=numeric)
-    target = next(name for name in roles if roles[name] == "response")
-    _refuse_summary_labels(columns, roles)
+    options = Options(
+        header, transpose, drop_missing, fill_missing, missing_values, skip_rows, sheet, decimal,
+        encoding,
+    )  # fmt: skip
+    content, factors, notes = table_layout.loaded(path), listed(factors), list[str]()
+    is_place = _is_place(response) and (not options.header or hasattr(content, "columns"))
+    if not is_place and not (isinstance(response, str) and key(response)):
+        raise TypeError(f"response must be a column's name, not {response!r}. {NO_HEADER}")
+    as_text = [f"x{name}" if _is_place(name) and not header else str(name) for name in factors]
+    table = table_layout.table_of(content, options, notes, response=str(response), as_text=as_text)
+    roles, chosen = _roles(table.columns, columns, response, drop, factors, numeric)
+    target = next(column for column in roles if roles[column] == "response")
+    _refuse_names_as_response(target, table)
+    table_cells.refuse_summary_rows(table.columns, [c.name for c in roles if roles[c] == "factors"])
 
-    absent = _absent(missing_values)
-    used = _columns_to_use(columns, roles, absent, notes)
-    usual = {mark for column in used for mark in table_cells.decimal_marks(set(column.cells))}
-    marks = "".join(usual) or ("." if separator == "," else "")
-    table: dict[str, Any] = {}
+    used = _columns_to_use(table, roles, chosen, notes)
+    marks = table_coding.usual_marks(table, used)
+    coded = dict.fromkeys(c for c in used if _is_factor(c, roles.get(c)))
+    table_cells.refuse_words([c for c in used if c not in coded], list(coded))
+    values = {c: table_cells.as_numbers(c, marks) for c in used if c not in coded}
+    table_cells.refuse_sums(list(values.values()), target)
+
+    used = _without_constants([c for c in used if c is not target], target, notes)
+    needed = [target] if fill_missing else sorted([target, *used], key=lambda c: c.place)
+    kept = table_coding.complete_rows(needed, drop_missing or fill_missing, notes)
+    y = _as_response(target, values.get(target), kept, notes)
+    predictors, predictor_values = [], []
     for column in used:
-        role = roles.get(column.name)
-        is_text = not any(
-            cell not in absent and table_cells.is_number(cell) for cell in column.cells
-        )
-        if role == "factors" or (is_text and role != "numeric"):
-            levels = table_cells.as_levels(column, absent, declared=role == "factors")
-            table[column.name] = np.array(levels, dtype=object)
+        if column in coded:
+            predictor, places = _factor(column, kept, roles.get(column) == "factors", notes)
         else:
-            table[column.name] = table_cells.as_numbers(column, absent, decimal, marks)
-    _refuse_sums([v for v in table.values() if v.dtype != object], columns[0].rows[-1])
-
-    complete = _complete_rows(used, absent, drop_missing, notes)
-    table = {name: values[complete] for name, values in table.items()}
-    y = _as_response(target, table.pop(target), notes)
-    coded = [name for name, values in table.items() if values.dtype == object]
-    notes += [_describe_factor(name, table[name]) for name in coded]
-    if all(name in coded and len(set(table[name])) == 1 for name in table):
+            predictor, places = _quantity(column, values[column], kept, notes), values[column]
+        if predictor.feature_names:
+            predictors.append(predictor)
+            predictor_values.append(places)
+    if not predictors:
         raise ValueError(" ".join(["No predictor is left.", *notes[1:]]))
-    X, groups = dummy_code(table, coded)
-    names, sources = tuple(X.columns), tuple(map(str, groups))
-    return Dataset(X.to_numpy(float, copy=True), y, names, "\n".join(notes), groups=sources)
+    if fill_missing and (where := table_coding.count_gaps([c for c in used if c in values], kept)):
+        notes.append(f"Missing numbers were filled with their column's median ({where}).")
+
+    digest, width = table_layout.digest(content), len(table.columns)
+    encoder = Encoder(predictors, options, digest, table.separator, marks, width, target.place)
+    names = encoder.feature_names
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"X would have two columns named {repeated[0]!r}. Rename one of them.")
+    return Dataset(
+        table_coding.matrix_of(predictors, predictor_values, kept),
+        y,
+        names,
+        "\n".join(notes),
+        groups=tuple(p.name for p in predictors for _ in p.feature_names),
+        table=_original_rows(table, values, kept),
+        _encoder=encoder,
+    )
 
 
-def _listed(values: Any) -> list:
-    return list(values) if np.iterable(values) and not isinstance(values, str) else [values]
+def _is_place(name: object) -> bool:
+    return isinstance(name, numbers.Integral) and not isinstance(name, bool)
 
 
-def _absent(missing_values: Any) -> set[Cell]:
-    """The marks of a missing value. One such as -999 counts as text and as a number."""
-    texts = {tidy(str(value)) for value in _listed(missing_values)}
-    numbers = {float(text) for text in texts if re.fullmatch(r"-?\d+(\.\d*)?", text)}
-    padded = {f"{x:.{d}f}" for x in numbers for d in range(9) if round(x, d) == x}
-    return {"", *texts, *numbers, *padded, *(text.replace(".", ",") for text in padded)}
+def _roles(
+    columns: list[Column], wanted: Any, response: Any, drop: Any, factors: Any, numeric: Any
+) -> tuple[Roles, dict[Column, None] | None]:
+    """For each column that the caller named, the argument that names it; and those wanted."""
+    by_key: dict[str, list[Column]] = {}
+    for column in columns:
+        by_key.setdefault(key(column.name), []).append(column)
 
+    def named(argument: str, given: Any) -> list[Column]:
+        return [c for name in listed(given) for c in _named(argument, name, columns, by_key)]
 
-def _roles(columns: list[Column], **arguments: Any) -> dict[str, str]:
-    """For each column that the caller named, the argument that names it."""
-    names, roles = [column.name for column in columns], dict[str, str]()
-    keys = [key(name) for name in names]
+    roles: Roles = {}
+    arguments = {"drop": drop, "response": response, "factors": factors, "numeric": numeric}
     for argument, given in arguments.items():
-        for name in (tidy(str(name)) for name in _listed(given)):
-            wanted = key(name)
-            matches = [name] if name in names else [n for n, k in zip(names, keys) if k == wanted]
-            if not matches:
-                raise unknown_name(argument, name, names)
-            if len(matches) > 1:
-                raise ValueError(f"{argument} could mean any of {matches}. Spell it exactly.")
-            if roles.setdefault(matches[0], argument) != argument:
-                raise ValueError(f"{name!r} is in {roles[matches[0]]} and in {argument}. Choose.")
-    return roles
+        found = named(argument, given)
+        if argument == "response" and len(found) > 1:
+            found = [column for column in found if column not in roles] or found
+            _refuse_repeated_names(found)
+        for column in found:
+            if roles.setdefault(column, argument) != argument:
+                raise ValueError(
+                    f"{column.name!r} is in {roles[column]} and in {argument}. Choose."
+                )
+    chosen = None if wanted is None else dict.fromkeys(named("columns", wanted))
+    for column in chosen or ():
+        if roles.get(column) in ("response", "drop") and len(by_key[key(column.name)]) == 1:
+            raise ValueError(f"{column.name!r} is in {roles[column]} and in columns. Choose.")
+    return roles, chosen
+
+
+def _named(
+    argument: str, name: Any, columns: list[Column], by_key: dict[str, list[Column]]
+) -> list[Column]:
+    """The columns that a name, a place, or a letter as in "column C" stands for."""
+    text, has_header = tidy(str(name)), columns[0].options.header
+    if not has_header and (_is_place(name) or text.isdecimal()):
+        if -len(columns) <= int(name) < len(columns):
+            return [columns[int(name)]]
+    elif found := by_key.get(key(text)) or [c for c in columns if key(c.by_letter) == key(text)]:
+        found = [column for column in found if column.name == text] or found
+        if len(matches := sorted({column.name for column in found})) > 1:
+            raise ValueError(f"{argument} could mean any of {matches}. Spell it exactly.")
+        return found
+    if not has_header:
+        raise ValueError(
+            f"{argument} names {name!r}. With header=False, give a place from 0 to "
+            f"{len(columns) - 1}."
+        )
+    error = unknown_name(argument, text, [column.name for column in columns])
+    if columns[0].address is None and text in columns[0].words:
+        raise ValueError(f"{error} {TRANSPOSED}")
+    raise error
+
+
+def _refuse_repeated_names(columns: list[Column]) -> None:
+    counts = Counter(column.name for column in columns)
+    if repeated := [name for name in counts if counts[name] > 1]:
+        seen: dict[str, Column] = {}
+        later = [c.by_letter for c in columns if seen.setdefault(c.name, c) is not c]
+        raise ValueError(
+            f"The header has two columns named {repeated[0]!r}. Rename one of them, or name in "
+            f"drop {repeated} to leave all such columns out, or {later} to keep the first."
+        )
+
+
+def _refuse_names_as_response(target: Column, table: Table) -> None:
+    """A file with its variables in rows seems to have a response whose every value differs."""
+    n_rows = len(target.rows)
+    if target is table.columns[0] and target.is_text and len(target.counts) == n_rows > 2:
+        raise ValueError(
+            f"The response {target.name!r} has a different word in each row, such as "
+            f"{target.words[0]!r}. It needs plain numbers, or exactly two classes. {TRANSPOSED}"
+        )
+
+
+def _is_factor(column: Column, role: str | None) -> bool:
+    if role == "response":
+        return column.is_text
+    return role == "factors" or (role != "numeric" and (column.is_text or column.is_category))
 
 
 def _columns_to_use(
-    columns: list[Column], roles: dict[str, str], absent: Collection[Cell], notes: list[str]
+    table: Table, roles: Roles, chosen: dict[Column, None] | None, notes: list[str]
 ) -> list[Column]:
-    used = []
-    for column in columns:
-        if roles.get(column.name) == "drop":
+    """The response and the predictors."""
+    candidates = table.columns
+    if chosen is not None:
+        candidates = list(chosen | {c: None for c in roles if roles[c] == "response"})
+    candidates = [column for column in candidates if roles.get(column) != "drop"]
+    _refuse_repeated_names(candidates)
+    empty = [column for column in candidates if column.gaps.all()]
+    if empty and (not empty[0].options.fill_missing or "response" in map(roles.get, empty)):
+        raise ValueError(
+            f"The column {empty[0].name!r} has no values. Name in drop "
+            f"{[column.name for column in empty]}."
+        )
+    used, first = [], table.columns[0]
+    for column in candidates:
+        table_cells.require_results(column)
+        if column.gaps.all():
+            notes.append(f"Left out: {column.name!r}, which has no values.")
             continue
-        present = [cell for cell in column.cells if cell not in absent]
-        if not present:
-            raise ValueError(
-                f"The column {column.name!r} has no values. Name it in drop. If it holds formulas, "
-                "open the file in a spreadsheet and save it, which stores their results."
-            )
-        if column.name not in roles and (
-            reason := table_cells.reason_to_leave_out(column, present, column is columns[0])
-        ):
-            notes.append(f"Left out: {column.name!r}, which looks like {reason}.")
-        else:
+        is_named = column in roles or (chosen and not column.words)
+        reason = not is_named and table_cells.reason_to_leave_out(column, column is first)
+        if not reason:
             used.append(column)
+        elif chosen:
+            raise ValueError(
+                f"columns names {column.name!r}, which looks like {reason}. Take it out of "
+                "columns, or name it in factors too."
+            )
+        else:
+            notes.append(f"Left out: {column.name!r}, which looks like {reason}.")
     return used
 
 
-def _refuse_summary_labels(columns: list[Column], roles: dict[str, str]) -> None:
-    """A row of totals would pass for an extreme observation."""
-    n_rows = len(columns[0].rows)
-    for k in range(n_rows):
-        first = next(column for column in columns if column.cells[k] != "")
-        text = spelled(first.cells[k])
-        closing = k >= n_rows - 3 and SUMMARY.fullmatch(text) and first.cells.count(text) == 1
-        if (closing or TOTAL.fullmatch(text)) and roles.get(first.name) != "factors":
-            raise ValueError(
-                f"{first.at(k)}, so the row looks like a summary of the others. Pass "
-                f"skip_rows=[{first.rows[k]}], or if it is data, name the column in factors."
+def _without_constants(columns: list[Column], target: Column, notes: list[str]) -> list[Column]:
+    """No row is lost to a column that would have one value in the rows that remain."""
+    gappy = [column for column in columns if column.gaps.any()]
+    if target.options.fill_missing or not gappy:
+        return columns
+    complete = ~np.any([column.gaps for column in [target, *gappy]], axis=0)
+    constant = set()
+    for column in gappy:
+        only_drops = column.is_text and target.options.drop_missing and complete.sum() > 2
+        cells = column.cells[complete if only_drops else ~column.gaps]
+        if (cells == cells[0]).all() and (column.is_text or target.options.drop_missing):
+            constant.add(column)
+            notes.append(
+                f"Left out: {column.name!r}, which is {spelled(cells.item(0))!r} or missing in "
+                f"every row{' that is kept' * bool(only_drops and len(column.counts) > 1)}."
             )
+    return [column for column in columns if column not in constant]
 
 
-def _refuse_sums(numbers: list[Vector], last_row: int) -> None:
-    """Totals without a label: most numbers in the last row are the sums of those above them."""
-    are_sums = [
-        np.count_nonzero(v[:-1]) > 3 and abs(np.nansum(v[:-1]) - v[-1]) < 1e-3 * abs(v[-1])
-        for v in numbers
-        if not np.isnan(v[-1])
-    ]
-    if sum(are_sums) > len(are_sums) / 2:
+def _as_response(column: Column, values: Vector | None, kept: Mask, notes: list[str]) -> Vector:
+    if values is not None:
+        notes.insert(0, f"The response is {column.name!r}.")
+        _report_gap_code(column, values[kept], notes)
+        return values[kept]
+    table_cells.as_levels(column, declared=False)
+    levels, marks = sorted(set(column.cells[kept])), table_cells.likely_gaps(column)
+    if len(levels) != 2 or marks:
+        remedy = f" If {marks[0]!r} marks a missing value, pass " if marks else ""
         raise ValueError(
-            f"Row {last_row} holds the totals of the rows above it. Pass skip_rows=[{last_row}], "
-            "or if it is data, move it up."
+            f"The response {column.name!r} holds text such as {column.cells[kept][0]!r}, with "
+            f"{len(levels)} different values. It needs plain numbers, or exactly two classes."
+            + (remedy and f"{remedy}{column.options.marking(marks)}.")
         )
-
-
-def _complete_rows(
-    columns: list[Column], absent: Collection[Cell], drop_missing: bool, notes: list[str]
-) -> Mask:
-    gaps = np.array([[cell in absent for cell in column.cells] for column in columns])
-    complete, counts = gaps.sum(axis=0) == 0, gaps.sum(axis=1)
-    if complete.all():
-        return complete
-    worst = [j for j in np.argsort(-counts, kind="stable") if counts[j]]
-    where = ", ".join(f"{counts[j]} in {columns[j].name!r}" for j in worst[:5])
-    where += ", ..." if len(worst) > 5 else ""
-    rows = f"{np.sum(~complete)} of {len(complete)} rows"
-    if not complete.any():
-        raise ValueError(f"Every row has a missing value ({where}). Name some columns in drop.")
-    if not drop_missing:
-        k = int(complete.argmin())
-        raise ValueError(
-            f"Values are missing in {rows} ({where}). {columns[gaps[:, k].argmax()].at(k)}. "
-            "Fill them in, name the columns in drop, or pass drop_missing=True to lose the rows."
-        )
-    notes.append(f"Dropped for missing values: {rows} ({where}).")
-    return complete
-
-
-def _as_response(name: str, values: Any, notes: list[str]) -> Vector:
-    if values.dtype != object:
-        notes.insert(0, f"The response is {name!r}.")
-        return values
-    levels = sorted(set(values))
-    if len(levels) != 2:
-        raise ValueError(
-            f"The response {name!r} holds text such as {values[0]!r}, with {len(levels)} different "
-            "values. It needs plain numbers, or exactly two classes."
-        )
-    notes.insert(0, f"The response is {name!r}: 0 for {levels[0]!r} and 1 for {levels[1]!r}.")
-    return (values == levels[1]).astype(float)
-
-
-def _describe_factor(name: str, values: Any) -> str:
-    levels = sorted(set(values))
-    if len(levels) == 1:
-        return f"Left out: {name!r}, which is {spelled(levels[0])!r} in every row."
-    return (
-        f"{name!r} is a factor of {len(levels)} levels, with the baseline {spelled(levels[0])!r}."
+    notes.insert(
+        0, f"The response is {column.name!r}: 0 for {levels[0]!r} and 1 for {levels[1]!r}."
     )
+    return (column.cells[kept] == levels[1]).astype(float)
+
+
+def _quantity(column: Column, values: Vector, kept: Mask, notes: list[str]) -> Predictor:
+    present = values[kept & ~column.gaps]
+    present = np.sort(present if len(present) else values[~column.gaps])
+    if present[0] in GAP_CODES:
+        _report_gap_code(column, present, notes)
+    median = present[(len(present) - 1) // 2] / 2 + present[len(present) // 2] / 2
+    return Predictor(column.name, column.place, median=float(median))
+
+
+def _report_gap_code(column: Column, values: Vector, notes: list[str]) -> None:
+    low = values.min()
+    if low in GAP_CODES and (values[values > low] >= 0).all():
+        _report_likely_gaps(column, [spelled(float(low))], "a number", notes)
+
+
+def _report_likely_gaps(column: Column, marks: list[str], kind: str, notes: list[str]) -> None:
+    notes.append(
+        f"{marks[0]!r} in {column.name!r} was read as {kind}, but it likely marks a missing value. "
+        f"If so, pass {column.options.marking(marks)}."
+    )
+
+
+def _factor(
+    column: Column, kept: Mask, declared: bool, notes: list[str]
+) -> tuple[Predictor, np.ndarray]:
+    """The factor, and each cell's place among its levels. What is missing is not the baseline."""
+    level_of = table_cells.as_levels(column, declared=declared or column.is_category)
+    levels = sorted({level_of[cell] for cell in set(column.cells[kept & ~column.gaps].tolist())})
+    if not declared and (marks := table_cells.likely_gaps(column)):
+        _report_likely_gaps(column, marks, "a level", notes)
+        levels.sort(key=marks.__contains__)
+    n_gaps = np.count_nonzero(column.gaps[kept])
+    if n_gaps and GAP_LEVEL not in levels:
+        levels.append(GAP_LEVEL)
+    name, baseline = column.name, spelled(levels[0])
+    if len(levels) == 1:
+        notes.append(f"Left out: {name!r}, which is {baseline!r} in every row.")
+    else:
+        filled = f" Its level {GAP_LEVEL!r} fills {n_gaps} of the rows." if n_gaps else ""
+        notes.append(
+            f"{name!r} is a factor of {len(levels)} levels, with the baseline {baseline!r}.{filled}"
+        )
+    place_of = {level: k for k, level in enumerate(levels)}
+    places = {cell: place_of.get(level, -1) for cell, level in level_of.items()}
+    predictor = Predictor(name, column.place, tuple(levels))
+    return predictor, column.mapped(places, place_of.get(GAP_LEVEL, -1), int)
+
+
+def _original_rows(table: Table, numbers: dict[Column, Vector], kept: Mask) -> "pd.DataFrame":
+    """The kept rows with all their columns. Nothing is filled, and whole numbers are integers."""
+    from lassokit.core.frames import PlainFrame
+
+    if table.frame is not None:
+        return PlainFrame(table_frames.with_index(table.frame)[kept].reset_index(drop=True))
+    arrays = {}
+    for column in table.columns:
+        cells = numbers.get(column, column.cells)[kept]
+        if cells.dtype == object:
+            cells = np.array([spelled(cell) for cell in cells], dtype=object)
+        cells[column.gaps[kept]] = np.nan
+        if cells.dtype != object and cells[0] % 1 == 0 and abs(cells).max() < 2**53:
+            cells = cells.astype(np.int64) if (cells == np.floor(cells)).all() else cells
+        arrays[column.place] = cells
+    return PlainFrame(arrays).set_axis([column.name for column in table.columns], axis=1)

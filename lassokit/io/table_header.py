@@ -1,0 +1,109 @@
+"""Finding a table's separator and header, from the first rows of its file."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from lassokit.io.table_column import is_number
+from lassokit.io.table_files import Cell, key, spelled
+from lassokit.io.table_text import BLANKS, Rows, first_rows
+
+NO_HEADER = (
+    "If the file has no header, pass header=False, and give the response by its place, from 0."
+)
+TRANSPOSED = "If each variable is a row of the file, pass transpose=True."
+
+
+def unknown_name(argument: str, name: str, names: Sequence[str]) -> ValueError:
+    nearest = difflib.get_close_matches(name, names, 10, 0)
+    listed = ", ".join(repr(other[:40]) for other in nearest)
+    return ValueError(
+        f"{argument} names {name!r}, which is not a column. The nearest are {listed}."
+    )
+
+
+def n_filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def extent(cells: Sequence[Cell]) -> int:
+    """How many cells there are, up to the last that is filled."""
+    return next((j for j in range(len(cells), 0, -1) if cells[j - 1] != ""), 0)
+
+
+def separator_of(lines: list[str], wanted: Sequence[str]) -> str:
+    """The separator under which a row holds the wanted names, or else rows have equal widths."""
+    heads = {mark: first_rows(lines, mark) for mark in ",;\t|"}
+    scores = {mark: find_header(head, wanted)[0] for mark, head in heads.items()}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best][0] and scores[best][1] > 1:
+        return best
+    heads[BLANKS] = first_rows(lines, BLANKS)
+    regular = [mark for mark in ";\t|," if _usual_width(heads[mark]) > 1]
+    cells = (str(cell) for row in heads[BLANKS][-5:] for cell in row)
+    if _usual_width(heads[BLANKS]) > 1 and not (regular and re.search("[,;|]", "".join(cells))):
+        regular.append(BLANKS)
+    if scores[best][0] and len(wanted) == 1 and not find_header(heads[BLANKS], wanted)[0][1] > 1:
+        return best  # a single column
+    n_numbers = {mark: sum(sum(map(is_number, row)) for row in heads[mark]) for mark in regular}
+    return max(regular, key=n_numbers.__getitem__, default=best)
+
+
+def _usual_width(head: Rows) -> int:
+    """The width of most rows, or 0 if they do not agree."""
+    width, count = Counter(map(len, head[len(head) // 2 :])).most_common(1)[0] if head else (0, 0)
+    return width if count >= len(head) / 4 else 0
+
+
+def find_header(head: Rows, wanted: Sequence[str]) -> tuple[tuple[int, int], int]:
+    """How many wanted names the header holds and how many cells it fills, and which row it is.
+
+    It is the fullest row of those with the most names, since a title may hold a name too.
+    """
+    keys, best, found = set(map(key, wanted)), (0, 0), 0
+    is_single = all(n_filled(cells) == 1 for cells in head)
+    for k, cells in enumerate(head):
+        filled = n_filled(cells)
+        if (len(keys), filled) <= best:
+            continue
+        score = (len(keys.intersection(map(key, cells))) if filled > 1 or is_single else 0, filled)
+        if score > best and not (score[0] == best[0] and _is_below_header(head, found, k)):
+            best, found = score, k
+    return best, found
+
+
+def _is_below_header(head: Rows, header: int, k: int) -> bool:
+    """Whether row k is data, though fuller than the header, which may lack a name or two."""
+    names, cells = head[header], head[k]
+    if extent(names) < extent(cells) - 1 or n_filled(names) < max(n_filled(cells) / 2, 2):
+        return False
+    has_more_numbers = sum(map(is_number, cells)) > sum(map(is_number, names))
+    return has_more_numbers or any(extent(row) >= extent(cells) for row in head[header + 1 : k])
+
+
+def looks_like_data(head: Rows, k: int) -> bool:
+    """Whether a row has its numbers where its neighbour has, and they do not label an axis."""
+    neighbour = head[k + 1] if k + 1 < len(head) else head[k - 1]
+    numbers = [j for j, cell in enumerate(head[k]) if is_number(cell)]
+    theirs = {j for j, cell in enumerate(neighbour) if is_number(cell)}
+    if not numbers or len(theirs.intersection(numbers)) < 0.6 * max(len(theirs), len(numbers)):
+        return False
+    texts = [spelled(head[k][j]).replace(",", ".") for j in numbers]
+    if len(texts) < 2 or not all(re.fullmatch(r"-?\d+(\.\d*)?", text) for text in texts):
+        return True
+    steps = np.diff([float(text) for text in texts])  # of years or wavelengths, for example
+    is_even = np.ptp(steps) < 0.1 * abs(steps[0]) and (len(steps) > 1 or steps[0] == 1)
+    return not (is_even or (len(steps) > 5 and abs(np.sign(steps).sum()) == len(steps)))
+
+
+def is_false_header(head: Rows, k: int, response: str) -> bool:
+    """Whether the row that names the response is data, in which that word happens to occur."""
+    cells, j = head[k], list(map(key, head[k])).index(key(response))
+    if not looks_like_data(head, k):
+        return False
+    recurs = any(row[j : j + 1] == [cells[j]] and row != cells for row in head)
+    follows_names = any(n_filled(row) >= max(n_filled(cells) - 1, 2) for row in head[:k])
+    return recurs or is_number(cells[j]) or (follows_names and len(head[k - 1]) > 1)
