@@ -13,7 +13,6 @@ After ``fit``, each has ``coef_``, ``intercept_`` and ``n_iter_``, and ``result_
 {'lam': 0.1}
 """
 
-import threading
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -21,6 +20,7 @@ import numpy as np
 
 import lassokit as lk
 from lassokit.core import checks, labels
+from lassokit.core.alerts import FILTERS_LOCK
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.results import new_rows
 from lassokit.core.types import ArrayLike, Matrix, Vector
@@ -45,10 +45,6 @@ __all__ = [
     "LogisticLasso",
     "LogisticLassoCV",
 ]
-
-# scikit-learn's checks change the warning filters and put them back. Two threads that did so at
-# once could leave them changed.
-_CHECKING = threading.Lock()
 
 
 # scikit-learn wants an __init__ that only stores its arguments, which is what a dataclass writes.
@@ -79,7 +75,7 @@ class _Linear(BaseEstimator):
         for name in {"penalty_weights", "groups"} & set(parameters):
             ordered = labels.in_column_order(name, parameters[name], names)
             parameters[name] = ordered.to_numpy() if labels.is_pandas(ordered) else ordered
-        with _CHECKING:
+        with FILTERS_LOCK:
             X, y = self._checked(X, y)
         fit = self._solve(X, y, sample_weight=_weights(sample_weight, y), **parameters, **by_row)
         self.result_ = replace(fit, feature_names=names)
@@ -102,7 +98,7 @@ class _Linear(BaseEstimator):
     def _linear_predictor(self, X: ArrayLike) -> Vector:
         check_is_fitted(self)
         is_frame = labels.is_pandas(X, "DataFrame")
-        with _CHECKING:
+        with FILTERS_LOCK:
             X = validate_data(
                 self, X, accept_sparse=self._sparse, reset=False, skip_check_array=is_frame
             )

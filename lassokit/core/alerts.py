@@ -5,10 +5,15 @@ warning silenced for good, so `quietly` keeps a switch of its own for each threa
 """
 
 import inspect
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+# pandas and scikit-learn use `catch_warnings` themselves, even to list a frame's dtypes. Hold this
+# around such calls, so that two of ours never overlap.
+FILTERS_LOCK = threading.RLock()
 
 _is_quiet = ContextVar("is_quiet", default=False)
 

@@ -8,7 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core.labels import column_names, in_column_order, is_pandas, refuse_categories
+from lassokit.core.alerts import FILTERS_LOCK
+from lassokit.core.labels import (
+    column_dtypes,
+    column_names,
+    in_column_order,
+    is_pandas,
+    refuse_categories,
+)
 from lassokit.core.types import ArrayLike, Mask, Matrix, Names, Vector
 
 
@@ -20,10 +27,9 @@ def is_sparse(values: object) -> bool:
 
 def is_sparse_frame(values: Any) -> bool:
     """Whether this is a DataFrame in which half of the columns or more leave out their zeros."""
-    if not is_pandas(values, "DataFrame") or values.size == 0:
-        return False
-    dtypes = values.dtypes.tolist()
-    return any(map(_omits_zeros, set(dtypes))) and 2 * sum(map(_omits_zeros, dtypes)) >= len(dtypes)
+    dtypes = column_dtypes(values)
+    n_sparse = sum(count for dtype, count in dtypes.items() if _omits_zeros(dtype))
+    return n_sparse > 0 and 2 * n_sparse >= dtypes.total()
 
 
 def as_array(name: str, values: ArrayLike, *, finite: bool = True) -> Matrix:
@@ -36,11 +42,12 @@ def as_array(name: str, values: ArrayLike, *, finite: bool = True) -> Matrix:
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
-        array = values.to_numpy(np.float64) if _is_plain_frame(values) else np.asarray(values)
+        array = _to_numpy(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths. Make it rectangular.") from None
     if array.dtype.kind in "OUS":
-        array = _from_objects(name, np.asarray(values, dtype=object), column_names(values))
+        objects = array if array.dtype == object else np.asarray(values, dtype=object)
+        array = _from_objects(name, objects, column_names(values))
     elif array.dtype.kind not in "biuf":
         raise TypeError(f"{name} holds {array.dtype} values. Convert them to real numbers.")
     array = array.astype(np.float64, copy=False)
@@ -77,7 +84,8 @@ def as_design(name: str, values: ArrayLike) -> Any:
     """Like `as_matrix`, but a sparse matrix stays sparse: a fresh one, stored by columns."""
     names = None
     if is_sparse_frame(values):
-        names, values = column_names(values), _from_sparse_frame(name, values)
+        with FILTERS_LOCK:
+            names, values = column_names(values), _from_sparse_frame(name, values)
     if not is_sparse(values):
         return as_matrix(name, values)
     from scipy.sparse import csc_array
@@ -207,12 +215,19 @@ def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def _is_plain_frame(values: Any) -> bool:
-    """A DataFrame of NumPy numbers. NumPy alone would turn a mix with bool into slow objects."""
-    return is_pandas(values, "DataFrame") and all(
-        isinstance(dtype, np.dtype) and dtype.kind in "biuf"
-        for dtype in set(values.dtypes.tolist())
-    )
+def _to_numpy(values: Any) -> np.ndarray:
+    """`np.asarray`, but for two kinds of DataFrame on which it is slow or wrong."""
+    if not is_pandas(values):
+        return np.asarray(values)
+    dtypes = column_dtypes(values)
+    if dtypes and all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+        return values.to_numpy(np.float64)  # a mix with bool would become objects
+    with FILTERS_LOCK:
+        if any(is_pandas(dtype, "SparseDtype") for dtype in dtypes):
+            columns = [np.asarray(column) for _, column in values.items()]
+            if all(column.dtype.kind in "biuf" for column in columns):
+                return np.array(columns, np.float64).T  # pandas would use one fill value for all
+        return np.asarray(values)
 
 
 def _omits_zeros(dtype: Any) -> bool:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core.alerts import warn
-from lassokit.core.types import ArrayLike, Names
+from lassokit.core.alerts import FILTERS_LOCK, warn
+from lassokit.core.types import ArrayLike, Indices, Names
 
 
 def is_pandas(values: object, *types: str) -> bool:
@@ -27,6 +27,22 @@ def column_names(X: object) -> Names | None:
     if columns is None:
         return None
     return tuple(map(str, columns.tolist() if is_pandas(X) else columns))
+
+
+def column_dtypes(values: Any) -> Counter:
+    """How many columns of a DataFrame have each dtype. Anything else has none."""
+    if not is_pandas(values, "DataFrame"):
+        return Counter()
+    with FILTERS_LOCK:
+        return Counter(values.dtypes.tolist())
+
+
+def take_rows(X: ArrayLike, rows: Indices) -> ArrayLike:
+    """Rows by position, of a DataFrame or of any matrix."""
+    if not is_pandas(X):
+        return X[rows]
+    with FILTERS_LOCK:
+        return X.iloc[rows]
 
 
 def in_column_order(name: str, values: ArrayLike, names: Names | None) -> ArrayLike:
@@ -47,7 +63,7 @@ def in_column_order(name: str, values: ArrayLike, names: Names | None) -> ArrayL
                 f"{name} cannot be matched to X by name, because column names repeat. "
                 "Give each column its own name."
             )
-        return values.iloc[[position[label] for label in names]]
+        return take_rows(values, np.array([position[label] for label in names]))
     is_numbered = index.dtype.kind in "iu"
     if names is not None and not (is_numbered and _are_places(given, names)):
         raise ValueError(
@@ -93,14 +109,13 @@ def warn_unless_rows_agree(**arguments: ArrayLike) -> None:
 
 def refuse_categories(name: str, values: ArrayLike) -> None:
     """The labels of a category may be numbers, but they are not quantities."""
-    if is_pandas(values, "DataFrame"):
-        if any(dtype.name == "category" for dtype in set(values.dtypes.tolist())):
-            column = next(c for c, dtype in values.dtypes.items() if dtype.name == "category")
-            raise TypeError(
-                f"{name} has categories in column {str(column)!r}. Code categories as columns of 0 "
-                "and 1 with lk.dummy_code. If they are quantities, use .astype(float)."
-            )
-    elif is_pandas(getattr(values, "dtype", None), "CategoricalDtype"):
+    if any(dtype.name == "category" for dtype in column_dtypes(values)):
+        column = next(label for label, entries in values.items() if entries.dtype == "category")
+        raise TypeError(
+            f"{name} has categories in column {str(column)!r}. Code categories as columns of 0 "
+            "and 1 with lk.dummy_code. If they are quantities, use .astype(float)."
+        )
+    if is_pandas(getattr(values, "dtype", None), "CategoricalDtype"):
         raise TypeError(
             f"{name} holds categories. If they are quantities, pass {name}.astype(float)."
         )
@@ -119,6 +134,7 @@ def _difference(given: Names, names: Names) -> str:
 
 def _is_reordering(a: Any, b: Any) -> bool:
     """Labels may repeat, be missing or be of mixed types, so number them before sorting."""
-    codes = a.to_flat_index().append(b.to_flat_index()).factorize()[0]
+    with FILTERS_LOCK:
+        codes = a.to_flat_index().append(b.to_flat_index()).factorize()[0]
     first, second = codes[: len(a)], codes[len(a) :]
     return bool((first != second).any() and (np.sort(first) == np.sort(second)).all())

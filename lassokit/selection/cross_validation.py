@@ -11,7 +11,7 @@ from lassokit.core import checks
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import warn_unless_converged
 from lassokit.core.jobs import run_jobs
-from lassokit.core.labels import is_pandas, warn_unless_rows_agree
+from lassokit.core.labels import is_pandas, take_rows, warn_unless_rows_agree
 from lassokit.core.results import Path
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.threads import one_blas_thread
@@ -126,7 +126,7 @@ class _Rows(NamedTuple):
     offset: Vector | None
 
     def take(self, rows: Indices) -> "_Rows":
-        X = self.X.iloc[rows] if is_pandas(self.X) else self.X[rows]
+        X = take_rows(self.X, rows)
         offset = None if self.offset is None else self.offset[rows]
         return _Rows(X, self.labels[rows], self.y[rows], self.weights[rows], offset)
 
