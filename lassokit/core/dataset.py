@@ -1,6 +1,6 @@
 """The record that holds a regression dataset."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +50,20 @@ class Dataset:
 
         return PlainFrame(self.X, columns=list(self.feature_names), copy=True)
 
-    def encode(self, rows: Any, **options: Any) -> "pd.DataFrame":
+    def encode(
+        self,
+        rows: Any,
+        *,
+        header: bool | None = None,
+        transpose: bool | None = None,
+        fill_missing: bool | None = None,
+        drop_missing: bool | None = None,
+        missing_values: Iterable[str | float] | str | None = None,
+        skip_rows: Iterable[int] | int | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> "pd.DataFrame":
         """Code new rows exactly as ``frame`` was coded, ready for a fit's ``predict``.
 
         Columns are found by name, in any order. The response and other columns are ignored. A level
@@ -61,10 +74,10 @@ class Dataset:
         ----------
         rows : a file as for `read_table`, a DataFrame, or a dict or Series that holds one row
             The rows to code.
-        **options
-            For rows that are to be read in another way than the training file: `read_table`'s
-            ``header``, ``transpose``, ``fill_missing``, ``drop_missing``, ``missing_values``,
-            ``skip_rows``, ``sheet``, ``decimal`` and ``encoding``.
+        header, transpose, fill_missing, drop_missing, missing_values : optional
+            As for `read_table`. By default, as the training file was read.
+        skip_rows, sheet, decimal, encoding : optional
+            As for `read_table`, where the new file needs them.
 
         Returns
         -------
@@ -85,7 +98,18 @@ class Dataset:
                 "Only a Dataset from read_table can encode rows. This one's columns are plain "
                 "numbers, so pass new rows to predict as they are."
             )
-        return self._encoder(rows, **options)
+        options = {
+            "header": header,
+            "transpose": transpose,
+            "fill_missing": fill_missing,
+            "drop_missing": drop_missing,
+            "missing_values": missing_values,
+            "skip_rows": skip_rows,
+            "sheet": sheet,
+            "decimal": decimal,
+            "encoding": encoding,
+        }
+        return self._encoder(rows, {name: v for name, v in options.items() if v is not None})
 
     def __repr__(self) -> str:
         return printable(

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -105,7 +105,7 @@ class Encoder:
     def feature_names(self) -> Names:
         return tuple(name for predictor in self.predictors for name in predictor.feature_names)
 
-    def __call__(self, rows: Any, **given: Any) -> "pd.DataFrame":
+    def __call__(self, rows: Any, given: dict[str, Any]) -> "pd.DataFrame":
         from lassokit.core.frames import PlainFrame
 
         try:
@@ -152,9 +152,6 @@ class Encoder:
 
     def _options_for(self, content: Any, given: dict[str, Any]) -> Options:
         """The training file's options, without those that were about that file alone."""
-        known = [field.name for field in fields(Options)]
-        if unknown := [name for name in given if name not in known]:
-            raise TypeError(f"encode has no option {unknown[0]!r}. Use {', '.join(known)}.")
         changes: dict[str, Any] = {}
         if not self.digest or self.digest != table_layout.digest(content):
             changes = {"skip_rows": (), "sheet": None, "decimal": None}
