@@ -190,7 +190,9 @@ def decades(first, last):
     return [10.0**-k for k in range(first, last + 1)]
 
 
-GLMNET = elsewhere("glmnet", decades(9, 22), "Rscript", str(HERE / "glmnet.R"))
+GLMNET = elsewhere(
+    "glmnet", decades(9, 22), os.environ.get("RSCRIPT", "Rscript"), str(HERE / "glmnet.R")
+)
 ADELIE = elsewhere(
     "adelie",
     decades(9, 22),

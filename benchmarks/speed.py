@@ -1,6 +1,10 @@
-"""Every workload beside every installed peer, at matched accuracy, on one thread.
+"""Every workload beside every installed peer, on one thread.
 
-Usage: python -m benchmarks.speed [--ours] [--plot FILE] [PART OF A WORKLOAD'S NAME ...]
+It prints two tables: our default beside the default of glmnet or adelie, which is what users
+compare, and then the fastest peer at matched accuracy. --defaults measures only the first.
+RSCRIPT and ADELIE_PYTHON name the programs that have glmnet and adelie.
+
+Usage: python -m benchmarks.speed [--defaults | --ours] [--plot FILE] [PART OF A NAME ...]
 """
 
 import argparse
@@ -19,17 +23,26 @@ BY_OBJECTIVE = "signal", "image", "fused", "trend"  # the rest are paths, judged
 GIVE_UP = 1.5  # stop tuning a peer that is this much slower than one that has qualified
 QUICK = 0.1  # a call of fewer seconds is repeated, and the last one is timed
 WARM_UP = 0.02  # the seconds for which it is repeated
-HEADER = """\
-| Workload | lassokit | at its default | Fastest peer | Ratio | Target | glmnet's default (gap) |
-|---|--:|--:|--:|--:|--:|--:|"""
+THEIR_DEFAULT = 1e-7  # glmnet's thresh, and adelie's tol
+DEFAULTS_HEADER = """\
+| Workload | lassokit's default | Peer's default | Its gap | Ratio | Target |
+|---|--:|--:|--:|--:|--:|"""
+MATCHED_HEADER = """\
+| Workload | lassokit | at its default | Fastest peer | Ratio | Target |
+|---|--:|--:|--:|--:|--:|"""
 
 
 class Result(NamedTuple):
     name: str
-    target: float | None
-    seconds: dict[str, float]  # "ours", "our default", and if there are any "peer", "their default"
-    peer: str
-    their_gap: str
+    seconds: dict[str, float]  # those that ran of "ours", "our default", "peer", "their default"
+    peers: dict[str, str]  # who ran as "peer", and as "their default"
+    their_gap: float | None
+
+    def ratio(self, theirs):
+        """The time of "peer" or "their default" over the time of ours that it compares with."""
+        if theirs not in self.seconds:
+            return float("nan")
+        return self.seconds[theirs] / self.seconds["ours" if theirs == "peer" else "our default"]
 
 
 def accuracy_of(w):
@@ -67,26 +80,40 @@ def fastest_peer(w, error, allowed):
     return best
 
 
-def measure(name, with_peers):
-    make, target = WORKLOADS[name]
-    w = make()
-    error, allowed = accuracy_of(w)
+def matched_tol(name, w, error, allowed):
+    """We are tuned as the peers are."""
     tol = allowed
-    while (reached := error(ours(w, tol)[1])) > allowed:  # we are tuned as the peers are
+    while (reached := error(ours(w, tol)[1])) > allowed:
         assert tol > 1e-15, f"{name}: our error is {reached:.1e}"
         tol /= 10
     print(f"{name}: lassokit with tol {tol:.0e}, error {reached:.0e}", file=sys.stderr)
-    runs = {"ours": lambda: ours(w, tol), "our default": lambda: ours(w, None)}
-    peer_name = their_gap = ""
-    if with_peers:
-        if best := fastest_peer(w, error, allowed):
-            peer_name, runs["peer"] = best[0].name, lambda: best[0].run(w, best[1])
-        usual = ADELIE if w.kind == "group" else GLMNET
-        if usual in peers_for(w) and usual.installed():
-            runs["their default"] = lambda: usual.run(w, 1e-7)
-            their_gap = f"{'adelie, ' * (usual is ADELIE)}{error(usual.run(w, 1e-7)[1]):.0e}"
-    times, spent = {key: [] for key in runs}, 0.0
-    while len(times["ours"]) < 3 or (spent < 4 and len(times["ours"]) < 41):
+    return tol
+
+
+def measure(name, matched, with_peers):
+    """Time one workload. Return None if only defaults are wanted, and no peer has one for it."""
+    w = WORKLOADS[name].make()
+    if not matched and w.kind in BY_OBJECTIVE:
+        return None
+    error, allowed = accuracy_of(w)
+    runs, peers, their_gap = {"our default": lambda: ours(w, None)}, {}, None
+    if matched:
+        tol = matched_tol(name, w, error, allowed)
+        runs["ours"] = lambda: ours(w, tol)
+        if with_peers and (best := fastest_peer(w, error, allowed)):
+            peers["peer"], runs["peer"] = best[0].name, lambda: best[0].run(w, best[1])
+    else:
+        ours(w, None)  # a first call may compile
+    usual = ADELIE if w.kind == "group" else GLMNET
+    if with_peers and usual in peers_for(w) and usual.installed():
+        runs["their default"] = lambda: usual.run(w, THEIR_DEFAULT)
+        peers["their default"], their_gap = usual.name, error(usual.run(w, THEIR_DEFAULT)[1])
+    return Result(name, median_times(runs), peers, their_gap)
+
+
+def median_times(runs):
+    times, spent, n_rounds = {key: [] for key in runs}, 0.0, 0
+    while n_rounds < 3 or (spent < 4 and n_rounds < 41):
         for key, run in runs.items():  # interleaved, so that all meet the same noise
             calls = [run()[0]]
             # The solver before it has emptied the processor's caches, or left it idle.
@@ -94,40 +121,67 @@ def measure(name, with_peers):
                 calls.append(run()[0])
             times[key].append(calls[-1])
             spent += sum(calls)
-    medians = {key: statistics.median(values) for key, values in times.items()}
-    return Result(name, target, medians, peer_name, their_gap)
+        n_rounds += 1
+    return {key: statistics.median(values) for key, values in times.items()}
 
 
-def table_row(r):
-    ms = {key: f"{float(f'{1e3 * value:.3g}'):g}" for key, value in r.seconds.items()}
-    ratio = r.seconds.get("peer", 0) / r.seconds["ours"]
-    cells = [r.name, ms["ours"], ms["our default"]]
-    cells += [f"{r.peer} {ms['peer']}", f"{ratio:.3g}"] if r.peer else ["none", ""]
-    cells.append(f"{r.target}{' **missed**' * (0 < ratio < r.target)}" if r.target else "")
-    cells.append(f"{ms['their default']} ({r.their_gap})" if r.their_gap else "")
+def milliseconds(r, key):
+    """A cell with the time, after the peer's name if it is a peer's."""
+    if key not in r.seconds:
+        return "none"
+    return f"{r.peers.get(key, '')} {float(f'{1e3 * r.seconds[key]:.3g}'):g}".strip()
+
+
+def row_ending_in_ratio(cells, ratio, target):
+    cells = [*cells, f"{ratio:.3g}" if ratio > 0 else ""]
+    cells.append(f"{target}{' **missed**' * (ratio < target)}" if target else "")
     return f"| {' | '.join(cells)} |"
 
 
+def defaults_row(r):
+    cells = [r.name, milliseconds(r, "our default"), milliseconds(r, "their default")]
+    cells.append("" if r.their_gap is None else f"{r.their_gap:.0e}")
+    return row_ending_in_ratio(cells, r.ratio("their default"), WORKLOADS[r.name].default_target)
+
+
+def matched_row(r):
+    cells = [r.name, *(milliseconds(r, key) for key in ("ours", "our default", "peer"))]
+    return row_ending_in_ratio(cells, r.ratio("peer"), WORKLOADS[r.name].target)
+
+
 def plot(results, file):
+    from matplotlib.ticker import LogLocator
+
     from lassokit import viz
 
-    fig, ax = viz.figure(width=9, height=0.28 * len(results) + 1)
+    fig, ax = viz.figure(width=9, height=0.28 * len(results) + 1.2)
+    nan = float("nan")
     marks = [
-        ("peer", "o", viz.PALETTE[0], "the fastest peer at matched accuracy"),
         (
-            "their default",
-            "x",
-            viz.PALETTE[1],
-            "glmnet's uncertified default (adelie's for groups)",
+            [r.ratio("their default") for r in results],
+            {"marker": "o", "color": viz.PALETTE[0]},
+            "glmnet's default (adelie's for groups) over our default",
+        ),
+        (
+            [WORKLOADS[r.name].default_target or nan for r in results],
+            {"marker": "|", "color": viz.PALETTE[0], "markersize": 12},
+            "its target",
+        ),
+        (
+            [r.ratio("peer") for r in results],
+            {"marker": "x", "color": viz.PALETTE[1]},
+            "the fastest peer at matched accuracy",
         ),
     ]
-    for key, marker, color, label in marks:
-        ratios = [r.seconds.get(key, float("nan")) / r.seconds["ours"] for r in results]
-        ax.plot(ratios, range(len(results)), marker, color=color, label=label)
+    for ratios, style, label in marks:
+        if any(ratio > 0 for ratio in ratios):
+            ax.plot(ratios, range(len(results)), linestyle="none", label=label, **style)
     ax.axvline(1, color=viz.COLORS["marker"], linewidth=1)
     ax.set_yticks(range(len(results)), [r.name for r in results], fontsize=9)
     ax.set(xscale="log", xlabel="their time over ours", ylim=(len(results) - 0.5, -0.5))
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
     ax.grid(color="#EEEEEE")
     fig.legend(loc="outside upper right", ncols=2)
     fig.savefig(file)
@@ -136,16 +190,22 @@ def plot(results, file):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*")
-    parser.add_argument("--ours", action="store_true", help="leave the peers out")
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--defaults", action="store_true", help="compare only the defaults")
+    only.add_argument("--ours", action="store_true", help="leave the peers out")
     parser.add_argument("--plot", help="save a picture of the ratios")
     args = parser.parse_args()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", LASSOKIT_PROGRESS="0")
-    print(f"Milliseconds:\n\n{HEADER}")
+    print("Milliseconds:" if args.ours else f"Milliseconds:\n\n{DEFAULTS_HEADER}")
     results = []
     with threadpool_limits(1):
         for name in WORKLOADS:
-            if not args.words or any(word in name for word in args.words):
-                results.append(measure(name, not args.ours))
-                print(table_row(results[-1]), flush=True)
+            wanted = not args.words or any(word in name for word in args.words)
+            if wanted and (result := measure(name, not args.defaults, not args.ours)):
+                results.append(result)
+                if args.defaults or result.their_gap is not None:
+                    print(defaults_row(result), flush=True)
+    if not args.defaults:
+        print("", MATCHED_HEADER, *map(matched_row, results), sep="\n")
     if args.plot:
         plot(results, args.plot)

@@ -3,8 +3,9 @@
 The measures share no code with the package.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -89,11 +90,11 @@ def group():
     return Workload("group", w.y, w.X, grid(top, w.X))
 
 
-def logistic():
+def logistic(N, p, rho, structure="equal"):
     rng = np.random.default_rng(0)
-    X = design(500, 2000, 0.2, rng)
-    y = (rng.random(500) < expit(signal_of(X))).astype(float)
-    return Workload("logistic", y, X, grid(abs((y - y.mean()) @ X).max() / 500, X))
+    X = design(N, p, rho, rng, structure)
+    y = (rng.random(N) < expit(signal_of(X))).astype(float)
+    return Workload("logistic", y, X, grid(abs((y - y.mean()) @ X).max() / N, X))
 
 
 def steps(n):
@@ -130,18 +131,33 @@ def _meat():
     return real(data, data.y)
 
 
-# name: how to make it, and how many times faster than the fastest peer we aim to be.
-WORKLOADS = {
-    "Lasso 97 × 8, ρ 0.3": (lambda: dense(97, 8, 0.3), 2),
-    "Lasso 5000 × 100, ρ 0.5": (lambda: dense(5000, 100, 0.5), 2),
-    "Lasso 1000 × 200, ρ 0.7": (lambda: dense(1000, 200, 0.7), 4),
-    "Lasso 100 × 5000, ρ 0.5": (lambda: dense(100, 5000, 0.5), 3),
-    "Lasso 200 × 20000, ρ 0": (lambda: dense(200, 20000, 0), 8),
-    "Elastic net α 0.5, 100 × 5000, ρ 0.5": (lambda: dense(100, 5000, 0.5, alpha=0.5), 3),
-    "Sparse lasso 10000 × 50000, density 0.001": (lambda: sparse(10000, 50000, 0.001), 5),
-    "10-fold lasso 500 × 2000, ρ 0.2": (lambda: dense(500, 2000, 0.2, kind="folds"), 5),
-    "Group lasso 500 × 2000, ρ 0.2, groups of 5": (group, 10),
-    "Logistic 500 × 2000, ρ 0.2": (logistic, 8),
+class Row(NamedTuple):
+    """How to make a workload, and how many times faster we aim to be."""
+
+    make: Callable[[], Workload]
+    target: float | None = None  # than the fastest peer, at matched accuracy
+    default_target: float | None = None  # than glmnet or adelie, each side at its default
+
+
+_ROWS = {
+    "Lasso 97 × 8, ρ 0.3": (lambda: dense(97, 8, 0.3), 2, 2.6),
+    "Lasso 5000 × 100, ρ 0.5": (lambda: dense(5000, 100, 0.5), 2, 2.6),
+    "Lasso 1000 × 200, ρ 0.7": (lambda: dense(1000, 200, 0.7), 4, 2.6),
+    "Lasso 100 × 5000, ρ 0.5": (lambda: dense(100, 5000, 0.5), 3, 2.6),
+    "Lasso 200 × 20000, ρ 0": (lambda: dense(200, 20000, 0), 8, 2.6),
+    "Lasso 2000 × 1000, ρ 0": (lambda: dense(2000, 1000, 0), None, 2.5),
+    "Lasso 1000 × 5000, ρ 0": (lambda: dense(1000, 5000, 0), None, 2.5),
+    "Elastic net α 0.5, 100 × 5000, ρ 0.5": (lambda: dense(100, 5000, 0.5, alpha=0.5), 3, 2.6),
+    "Sparse lasso 10000 × 50000, density 0.001": (lambda: sparse(10000, 50000, 0.001), 5, 1.5),
+    "10-fold lasso 500 × 2000, ρ 0.2": (lambda: dense(500, 2000, 0.2, kind="folds"), 5, 2.5),
+    "Group lasso 500 × 2000, ρ 0.2, groups of 5": (group, 10, 0.7),
+    "Logistic 500 × 2000, ρ 0.2": (lambda: logistic(500, 2000, 0.2), 8, 1),
+    "Logistic 5000 × 100, ρ 0.5": (lambda: logistic(5000, 100, 0.5), None, 1),
+    "Logistic 200 × 2000, autoregressive 0.9": (
+        lambda: logistic(200, 2000, 0.9, "autoregressive"),
+        None,
+        1,
+    ),
     "1-D TV, 10⁶ noisy steps": (lambda: steps(10**6), 0.85),
     "2-D TV 256², λ 0.07": (lambda: image(256, 0.07), 1),
     "2-D TV 256², λ 0.07, ours on two threads": (lambda: image(256, 0.07, 2), 1.6),
@@ -162,6 +178,7 @@ WORKLOADS = {
     ),
     "Lasso 200 × 2000, dense coefficients": (lambda: dense(200, 2000, 0.3, decay=1e9), None),
 }
+WORKLOADS = {name: Row(*row) for name, row in _ROWS.items()}
 
 
 def path_gap(w, coefs):
