@@ -51,6 +51,7 @@ from lassokit.regression.lasso.public import (
     lasso_path,
 )
 from lassokit.regression.nonconvex import bridge, bridge_path, mcp, mcp_path, scad, scad_path
+from lassokit.regression.relaxed import relaxed_lasso, relaxed_lasso_path
 from lassokit.regression.ridge import least_squares, ridge, ridge_path
 from lassokit.regression.ridge_theory import RidgeRisk, ridge_df, ridge_lam_for_df, ridge_risk
 from lassokit.regression.subset import (
@@ -142,6 +143,8 @@ __all__ = [
     "psnr",
     "read_image",
     "read_table",
+    "relaxed_lasso",
+    "relaxed_lasso_path",
     "ridge",
     "ridge_denoise",
     "ridge_df",

@@ -39,10 +39,11 @@ COLORS = {
     "elastic net": PALETTE[2],
     "best subset": PALETTE[3],
     "garrote": PALETTE[4],
-    "SCAD": PALETTE[6],  # ten colours are all that stay distinct, so these two are shared
+    "SCAD": PALETTE[6],  # ten colours are all that stay distinct, so some are shared
     "MCP": PALETTE[8],
     "bridge": PALETTE[7],
     "adaptive lasso": PALETTE[5],
+    "relaxed lasso": PALETTE[2],
     "fused lasso": PALETTE[6],
     "group lasso": PALETTE[8],
     "least squares": PALETTE[9],
