@@ -3,14 +3,12 @@
 A method subclasses `Solver` and supplies `lam_max` and `solve`. Both see standardized data only.
 """
 
-import inspect
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import alerts, checks
 from lassokit.core.problem import Problem
 from lassokit.core.progress import Progress
 from lassokit.core.results import ConvergenceWarning, Fit, Nonzeros, Path
@@ -135,14 +133,10 @@ def warn_unless_converged(method: str, gaps: Vector | float, tol: float) -> None
     if worst <= tol:
         return
     where = f" at {np.sum(~np.less_equal(gaps, tol))} values of lam" if np.size(gaps) > 1 else ""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("lassokit."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
+    alerts.warn(
         f"The {method} did not converge{where}: the gap is {worst:.1e}, and tol is {tol:g}. "
         "Raise max_iter or tol, or use a larger lam.",
         ConvergenceWarning,
-        stacklevel=level,
     )
 
 

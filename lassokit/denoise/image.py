@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.driver import warn_unless_converged
 from lassokit.core.types import ArrayLike, Matrix
 from lassokit.denoise.grid import solve_grid
@@ -15,6 +15,7 @@ from lassokit.denoise.signal import LARGEST
 from lassokit.kernels.tv_grid import grid_objective
 
 MAX_VALUES = 2**24  # pixels times channels: 4096 × 4096 in grey, which takes over a gigabyte
+MAX_BRIGHTNESS = 2.0  # noise may take a picture beyond [0, 1], but not this far
 METHOD = "total-variation denoiser"
 
 
@@ -85,17 +86,22 @@ def psnr(truth: ArrayLike, estimate: ArrayLike, *, peak: float = 1.0) -> float:
     Parameters
     ----------
     truth, estimate : arrays of one shape
-        Integers of 8 or 16 bits are first scaled to [0, 1], as `tv_denoise` scales an image.
+        Integers of 8 or 16 bits run from black to white over their type's range. Beside them,
+        other numbers are read as `tv_denoise` returns them: from 0 to 1 for an image, and in the
+        integers' own units for a signal.
     peak : float
-        The range from black to white, after that scaling.
+        The range from black to white. For integers of 8 or 16 bits, 1 is their whole range, and a
+        larger ``peak``, such as 255, is in their own units. With it, the other image may be in
+        those units too.
 
     Examples
     --------
     >>> round(psnr([[0.0, 1.0]], [[0.1, 0.9]]), 2)
     20.0
     """
-    truth, estimate = as_brightness("truth", truth), as_brightness("estimate", estimate)
+    labels.warn_unless_rows_agree(truth=truth, estimate=estimate)
     peak = checks.as_number("peak", peak, strict=True)
+    truth, estimate, peak = _in_one_unit(truth, estimate, peak)
     if truth.shape != estimate.shape:
         raise ValueError(
             f"estimate has shape {estimate.shape}, and truth {truth.shape}. Pass equal shapes."
@@ -117,11 +123,34 @@ def as_brightness(name: str, values: ArrayLike) -> Matrix:
         raise ValueError(f"{name} is empty, of shape {array.shape}. Pass at least one pixel.")
     if (largest := max(array.max(), -array.min())) > LARGEST:
         raise ValueError(f"{name} is too large, reaching {largest:.3g}. Use larger units.")
+    levels = _black_and_white(values)
+    return array if levels is None else (array - levels[0]) / (levels[1] - levels[0])
+
+
+def _black_and_white(values: ArrayLike) -> tuple[int, int] | None:
+    """The range of integers of 8 or 16 bits, and None for any other numbers."""
     dtype = np.asarray(values).dtype
     if dtype.kind in "iu" and dtype.itemsize <= 2:
-        black, white = np.iinfo(dtype).min, np.iinfo(dtype).max
-        return (array - black) / (white - black)
-    return array
+        return np.iinfo(dtype).min, np.iinfo(dtype).max
+    return None
+
+
+def _in_one_unit(
+    truth: ArrayLike, estimate: ArrayLike, peak: float
+) -> tuple[Matrix, Matrix, float]:
+    """The arguments of `psnr`. If either array is scaled to [0, 1], all three follow it."""
+    arrays = [as_brightness("truth", truth), as_brightness("estimate", estimate)]
+    own_levels = [_black_and_white(truth), _black_and_white(estimate)]
+    if (levels := own_levels[0] or own_levels[1]) is None:
+        return arrays[0], arrays[1], peak
+    black, white = levels
+    for k, array in enumerate(arrays):
+        is_signal = array.shape[1:] in [(), (1,)]
+        if own_levels[k] is None and (
+            is_signal or (peak > 1 and abs(array).max() > MAX_BRIGHTNESS)
+        ):
+            arrays[k] = (array - black) / (white - black)
+    return arrays[0], arrays[1], peak / (white - black) if peak > 1 else peak
 
 
 def _as_image(y: ArrayLike, channel_axis: Any) -> tuple[Matrix, int | None]:

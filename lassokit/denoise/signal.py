@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.driver import warn_unless_converged
 from lassokit.core.types import ArrayLike, Vector
 from lassokit.denoise.result import Denoised
@@ -47,6 +47,7 @@ class Signal(NamedTuple):
 
 def as_signal(values: ArrayLike, sample_weight: ArrayLike = None, name: str = "y") -> Signal:
     """Check a signal. Where its weight is 0 it may hold anything, and gets an observed value."""
+    labels.warn_unless_rows_agree(**{name: values}, sample_weight=sample_weight)
     given = checks.as_array(name, values, finite=False)
     if given.ndim == 0 or given.shape[1:] not in [(), (1,)]:
         raise ValueError(f"{name} has shape {given.shape}. Pass a flat list or a single column.")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.types import ArrayLike, Vector
 from lassokit.denoise.result import Denoised
 from lassokit.denoise.signal import Answer, Signal, as_signal, solve_chain
@@ -72,6 +72,7 @@ def trend_filter(
     signal = as_signal(y, sample_weight)
     lam, order = checks.as_number("lam", lam), checks.as_count("order", order, 0, 3)
     tol, max_iter = checks.as_number("tol", tol, strict=True), checks.as_count("max_iter", max_iter)
+    labels.warn_unless_rows_agree(y=y, x=x)
     x = _as_positions(x, len(signal.y))
     answer = _solve(signal, x, lam, order, tol, max_iter) if order else solve_chain(signal, lam)
     return signal.result(answer, lam, tol, "trend filter")

@@ -173,5 +173,6 @@ def least_squares(
     """
     problem = make_problem(X, y, True, fit_intercept, sample_weight)
     if support is not None:
-        problem.X[:, ~checks.as_column_mask("support", support, problem.n_features)] = 0.0
+        used = checks.as_column_mask("support", support, problem.n_features, problem.feature_names)
+        problem.X[:, ~used] = 0.0
     return LeastSquaresSolver(problem).fit(0.0)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lassokit.core import checks
+from lassokit.core import checks, labels
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import Solver
 from lassokit.core.problem import Problem, make_problem
@@ -129,7 +129,9 @@ def as_penalty_matrix(D: ArrayLike, n_features: int) -> "csr_array":
 
 
 def _solver(problem: Problem, D: ArrayLike, tol: float, max_iter: int) -> Solver:
-    D = as_penalty_matrix(D, problem.n_features)
+    D = as_penalty_matrix(
+        labels.columns_in_order("D", D, problem.feature_names), problem.n_features
+    )
     edges = _as_graph(D)
     if edges.any(axis=1).all():
         unit = abs(D.data[D.indptr[:-1]])

@@ -36,12 +36,12 @@ class GroupSolver(SquaredLossSolver):
         if checks.as_flag("orthonormalize", orthonormalize):
             _refuse_columnwise_penalties(alpha, penalty_weights)
         self.method = "sparse group lasso" if alpha > 0 else "group lasso"
-        grouping = as_groups(groups, problem.n_features)
+        grouping = as_groups(problem.in_column_order("groups", groups), problem.n_features)
         frobenius = isinstance(group_weights, str)
         if frobenius:
             checks.as_choice("group_weights", group_weights, ["frobenius"])
         given = as_group_weights(None if frobenius else group_weights, grouping)
-        by_column = checks.as_penalty_weights(penalty_weights, problem.n_features)
+        by_column = problem.as_penalty_weights(penalty_weights)
         super().__init__(problem, by_column * (given != 0)[grouping.of_column], tol, max_iter)
 
         whole = problem.without_intercept()[0] if orthonormalize or frobenius else None
