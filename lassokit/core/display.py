@@ -1,5 +1,6 @@
 """Results as small tables, in a notebook and in a terminal."""
 
+import math
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from lassokit.core.types import Names
 
 MAX_ROWS = 20  # of a table, so that it fits on a screen
+MAX_DIGITS = 8  # a longer number is easier to read with an exponent
 IN_ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "−": "-", "–": "-", "×": "x", "·": "*"}
 IN_ASCII |= {"λ": "lam", "ℓ": "l", "‖": "||", "√": "sqrt", "∞": "inf", "²": "^2", "½": "1/2"}
 
@@ -85,6 +87,16 @@ def describe_gap(gap: float, tol: float) -> str:
 def spread_rows(length: int, count: int = 6) -> list[int]:
     """A few row numbers from the first to the last."""
     return sorted(set(np.linspace(0, length - 1, count).round().astype(int).tolist()))
+
+
+def with_equal_decimals(values: Sequence[float]) -> list[str]:
+    """Positive numbers for one column, with their points in line and 3 or more digits each."""
+    if not values:
+        return []
+    low, high = math.floor(math.log10(min(values))), math.floor(math.log10(max(values)))
+    decimals = max(2 - low, 0)
+    style = f".{decimals}f" if max(high, 0) + decimals < MAX_DIGITS else ".3e"
+    return [format(value, style) for value in values]
 
 
 def _text(value: object) -> str:

@@ -1,101 +1,26 @@
-"""The exact lasso path by least-angle regression, and the constrained lasso that it solves.
-
-On a support S with signs s, β_S = (X_S'X_S)⁻¹(X_S'y − Nλs) is a straight line in λ. We follow it
-until a coefficient reaches zero or another column's correlation reaches ±λ: the next knot.
-"""
+"""The exact lasso path, and the constrained lasso that it solves. See lars_knots.py for LARS."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lassokit.core import checks
-from lassokit.core.display import Table, describe_gap, name_of
+from lassokit.core.display import Table, describe_gap, name_of, with_equal_decimals
 from lassokit.core.docstrings import attributes_from, parameters_from
-from lassokit.core.driver import Solution
-from lassokit.core.optimality import objective_and_gap
+from lassokit.core.driver import Batch, Solution
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.progress import Progress
 from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Path
+from lassokit.core.rounding import SUM_ERROR
+from lassokit.core.scales import column_rank, least_squares_loss
 from lassokit.core.shared_options import REGRESSION
-from lassokit.core.types import ArrayLike, Mask, Matrix, Vector
-from lassokit.regression.lasso.dense_solver import active_df
+from lassokit.core.types import ArrayLike, Matrix, Vector
+from lassokit.regression.lars_knots import Knot, knots
 from lassokit.regression.squared_loss import SquaredLossSolver
-
-TIE = 1e-9  # events this close, relative to λ, happen at one knot
-
-
-def knots(X: Matrix, y: Vector) -> Iterator[tuple[float, Vector]]:
-    """Each knot (λ, β) of ‖y − Xβ‖² / (2N) + λ ‖β‖₁, from λmax down to 0."""
-    N, p = X.shape
-    rounding = 1e-14 * column_norms(X) * np.linalg.norm(y) / N  # of each correlation
-    coef, entering = np.zeros(p), np.zeros(p, bool)
-    correlation = y @ X / N
-    lam = float(np.max(abs(correlation), where=abs(correlation) > rounding, initial=0.0))
-    yield lam, coef
-    while lam > 0:
-        signs = np.sign(np.where(coef != 0, coef, correlation))
-        at_bound = entering | (abs(correlation) >= lam * (1 - TIE))
-        direction = _direction(X, signs, coef != 0, at_bound)
-        # As λ falls by t, β moves by t * direction and the correlations by −t * slope.
-        slope = (X @ direction) @ X / N
-        outside = (direction == 0) & (abs(correlation - lam * slope) > 100 * rounding)
-        to_upper = _ratio(lam - correlation, 1 - slope, outside & ~(at_bound & (signs > 0)))
-        to_lower = _ratio(lam + correlation, 1 + slope, outside & ~(at_bound & (signs < 0)))
-        to_bound = np.minimum(to_upper, to_lower)
-        to_zero = _ratio(abs(coef), -signs * direction, coef != 0)
-        t = min(to_bound.min(), to_zero.min(), lam)
-        if t >= lam * (1 - TIE):
-            t = lam
-        coef = np.where(to_zero <= t * (1 + TIE), 0.0, coef + t * direction)
-        entering, lam = to_bound <= t * (1 + TIE), float(lam - t)
-        correlation = (y - X @ coef) @ X / N
-        yield lam, coef
-
-
-def _ratio(distance: Vector, speed: Vector, where: Mask) -> Vector:
-    """distance / speed where the mask holds and the speed is positive; infinite elsewhere."""
-    times = np.full(len(distance), np.inf)
-    return np.divide(np.maximum(distance, 0), speed, out=times, where=where & (speed > 0))
-
-
-def _direction(X: Matrix, signs: Vector, active: Mask, at_bound: Mask) -> Vector:
-    """How β moves as λ falls: (X_S'X_S / N)⁻¹ s on the new support S, and 0 elsewhere.
-
-    S is the active set and whichever columns at the bound would otherwise cross it. Usually that
-    is one column. When several tie, they join one by one, and one that would then move against its
-    sign leaves again. A duplicate of an active column never needs to join.
-    """
-    N = len(X)
-    moving, candidates = active.copy(), np.flatnonzero(at_bound & ~active)
-    direction = _solve_on(X, signs, moving)
-    for _ in range(10 * len(candidates)):
-        crossing = 1 - signs[candidates] * ((X @ direction) @ X[:, candidates]) / N
-        crossing[moving[candidates]] = 0.0
-        if crossing.max() <= 1e-7:
-            break
-        moving[candidates[np.argmax(crossing >= crossing.max() - TIE)]] = True
-        target = _solve_on(X, signs, moving)
-        while (wrong := moving & ~active & (signs * target <= TIE * abs(target).max())).any():
-            steps = _ratio(abs(direction), signs * (direction - target), wrong)
-            steps[wrong] = np.minimum(steps[wrong], 1.0)
-            direction = direction + steps.min() * (target - direction)
-            moving[steps.argmin()] = False
-            target = _solve_on(X, signs, moving)
-        direction = target
-    return direction
-
-
-def _solve_on(X: Matrix, signs: Vector, support: Mask) -> Vector:
-    from scipy.linalg import cho_solve
-
-    direction = np.zeros(len(signs))
-    if support.any():
-        R = np.linalg.qr(X[:, support], mode="r")
-        direction[support] = len(X) * cho_solve((R, False), signs[support], check_finite=False)
-    return direction
 
 
 class LarsSolver(SquaredLossSolver):
@@ -105,29 +30,53 @@ class LarsSolver(SquaredLossSolver):
 
     def __init__(self, problem: Problem, penalty_weights: ArrayLike, tol: float) -> None:
         super().__init__(problem, penalty_weights, tol)
-        lams, coefs = [], []
+        found = []
         with Progress("exact path", min(self.X.shape)) as progress:
-            for lam, coef in knots(self.X / self.weights, self.y):
-                lams.append(lam)
-                coefs.append(coef / self.weights)
+            for knot in knots(self.X / self.weights, self.y):
+                found.append(knot._replace(coef=knot.coef / self.weights))
                 progress.advance()
-        self.lams, self.coefs = np.array(lams), np.array(coefs)
+        self.lams, self.coefs, self.residuals = map(np.array, zip(*found))
         self.norms = abs(self.coefs) @ self.weights
+        self.noise = SUM_ERROR * column_norms(self.X) * np.linalg.norm(self.y) / len(self.y)
 
     def solve(self, lam: float, start: Vector | None) -> Solution:
         k = int(np.count_nonzero(self.lams > lam))  # lam lies between knots k − 1 and k
-        coef = self.coefs[k].copy()
-        if k > 0:
-            share = (lam - self.lams[k]) / (self.lams[k - 1] - self.lams[k])
-            coef += share * (self.coefs[k - 1] - coef)
-        objective, gap = objective_and_gap(
-            self.X, self.y, coef, lam * self.weights, np.zeros(len(coef))
+        point = self.between_knots(k, *_shares(lam, self.lams, k))
+        return self.measure(point._replace(lam=lam), k)
+
+    def between_knots(self, k: int, share_before: float, share: float) -> Knot:
+        """A weighted mean of knots k − 1 and k."""
+        lam, coef, residual = (
+            share_before * values[k - 1] + share * values[k]
+            for values in (self.lams, self.coefs, self.residuals)
         )
-        coef = self.part.restore(coef[None])[0]
-        return Solution(coef, self.y_mean, objective, gap / self.null_loss, k)
+        return Knot(float(lam), coef, residual)
+
+    def measure(self, point: Knot, n_iter: int) -> Solution:
+        """The objective, and the gap to the bound (θ'y − θ'θ / 2) / N.
+
+        That bound holds if no correlation with θ exceeds its penalty by more than rounding. So θ is
+        the path's residual, shrunk if need be.
+        """
+        N, limits = len(self.y), point.lam * self.weights
+        residual = self.y - self.X @ point.coef
+        objective = float(residual @ residual / (2 * N) + limits @ abs(point.coef))
+        sizes = abs(point.residual @ self.X) / N - self.noise
+        over = sizes > limits
+        theta = point.residual * np.min(limits[over] / sizes[over], initial=1.0)
+        gap = objective - float(theta @ self.y - theta @ theta / 2) / N
+        if gap > self.tol * self.null_loss:
+            gap = min(gap, objective - self._least_squares_loss)
+        coef = self.part.restore(point.coef[None].copy())[0]
+        return Solution(coef, self.y_mean, objective, max(gap, 0.0) / self.null_loss, n_iter)
+
+    @cached_property
+    def _least_squares_loss(self) -> float:
+        return least_squares_loss(self.X, self.y) / len(self.y)
 
     def degrees_of_freedom(self, lams: Vector, coefs: Matrix) -> Vector:
-        return self.part.rank + active_df(self.X, coefs, np.zeros(len(lams)))
+        ranks = [column_rank(self.X[:, coef != 0]) for coef in coefs]
+        return self.part.rank + np.array(ranks, dtype=float)
 
     def events(self) -> Iterator["Event"]:
         """Compare the supports of the segments on either side of each knot."""
@@ -143,6 +92,32 @@ class LarsSolver(SquaredLossSolver):
                     name = name_of(self.problem.feature_names, j)
                     yield Event(k, float(self.lams[k]), j, name, kind)
             before = after
+
+
+class BudgetSolver(LarsSolver):
+    """Minimizes the mean loss with ‖β‖₁ ≤ t. Between knots the norm is linear in lam too."""
+
+    method = "constrained lasso"
+
+    def fit_within(self, t: float) -> Fit:
+        """For every β within the budget, loss ≥ the lasso's dual bound − lam t."""
+        t = min(t, self.norms[-1])
+        k = int(np.argmax(self.norms >= t)) if t < self.norms[-1] else len(self.norms) - 1
+        point = self.between_knots(k, *_shares(t, self.norms, k))
+        found, norm = self.measure(point, k), float(abs(point.coef) @ self.weights)
+        found = found._replace(
+            objective=max(found.objective - point.lam * norm, 0.0),
+            gap=found.gap + point.lam * max(t - norm, 0.0) / self.null_loss,
+        )
+        return self._as_path(np.array([point.lam]), [Batch.of(found)], np.zeros(1, np.intp))._fit(0)
+
+
+def _shares(value: float, at_knots: Vector, k: int) -> tuple[float, float]:
+    """The weights of knots k − 1 and k that give this value. Each is accurate, however small."""
+    if k == 0 or value == at_knots[k]:
+        return 0.0, 1.0
+    length = at_knots[k] - at_knots[k - 1]
+    return (at_knots[k] - value) / length, (value - at_knots[k - 1]) / length
 
 
 class Event(NamedTuple):
@@ -172,7 +147,9 @@ class LarsPath(Path):
     l1_norms: Vector
 
     def _table(self) -> Table:
-        rows = [(event.knot, event.lam, f"{event.name} {event.kind}") for event in self.events[:20]]
+        shown = self.events[:20]
+        lams = with_equal_decimals([event.lam for event in shown])
+        rows = [(event.knot, lam, f"{event.name} {event.kind}") for event, lam in zip(shown, lams)]
         more = f"the first 20 of {len(self.events)} events; " if len(self.events) > 20 else ""
         return Table(
             f"exact lasso path: {len(self.lams) - 1} steps",
@@ -249,9 +226,5 @@ def constrained_lasso(
         raise ValueError("Give exactly one of t (a bound on the ℓ1 norm) and s (its fraction).")
     bound = checks.as_number("t", t) if s is None else checks.as_number("s", s, high=1)
     problem = make_problem(X, y, standardize, fit_intercept, sample_weight)
-    solver = LarsSolver(problem, penalty_weights, tol)
-    bound = min(bound, solver.norms[-1]) if s is None else bound * solver.norms[-1]
-    fit = solver.fit(float(np.interp(bound, solver.norms, solver.lams)))
-    return replace(
-        fit, method="constrained lasso", objective=float(fit.objective - fit.lam * bound)
-    )
+    solver = BudgetSolver(problem, penalty_weights, tol)
+    return solver.fit_within(bound if s is None else bound * solver.norms[-1])

@@ -8,6 +8,7 @@ import numpy as np
 from lassokit.core import checks
 from lassokit.core.driver import Solution
 from lassokit.core.problem import Problem
+from lassokit.core.rounding import SUM_ERROR
 from lassokit.core.threads import one_blas_thread
 from lassokit.core.types import ArrayLike, Matrix, Vector
 from lassokit.kernels.nonconvex_descent import BRIDGE, SCAD, sweep
@@ -178,6 +179,9 @@ class BridgeSolver(ThresholdingSolver):
     def duality_gap(self, coef: Vector, residual: Vector, lam: float) -> float:
         """Σ P(β_j) + P*(c_j) − c_j β_j, where c = X'r / N and P* is the convex conjugate."""
         q, strengths, c = self.shape, lam * self.weights, self.columns @ residual / len(residual)
+        # A huge column's correlation has a rounding error far above its penalty. Allow for that.
+        noise = SUM_ERROR * np.sqrt(2 * self.null_loss * self.curvature)
+        c = np.clip(q * strengths * np.sign(coef) * abs(coef) ** (q - 1), c - noise, c + noise)
         with np.errstate(over="ignore"):  # far from the answer, the bound may well be infinite
             conjugates = (q - 1) * strengths * (abs(c) / (q * strengths)) ** (q / (q - 1))
             return float(np.sum(strengths * abs(coef) ** q + conjugates - c * coef))

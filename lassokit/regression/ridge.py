@@ -8,8 +8,9 @@ from lassokit.core import checks
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import Batch
 from lassokit.core.problem import Problem, make_problem
-from lassokit.core.reduce import thin_svd
+from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Nonzeros, Path
+from lassokit.core.scales import graded_svd, least_squares_loss, rank_tolerance
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Matrix, Vector
 from lassokit.regression.squared_loss import SquaredLossSolver
@@ -37,7 +38,7 @@ class RidgeSolver(SquaredLossSolver):
         # In these units the loss is ‖b − Aγ‖² / 2 and the penalty has no weights: γ = √w β.
         self.A = self.part.X / np.sqrt(self.weights * len(self.y))
         self.b = self.y / np.sqrt(len(self.y))
-        self.U, self.d, self.V = thin_svd(self.A)
+        self.U, self.d, self.V = graded_svd(self.A)
         self.V[~self.A.any(axis=0)] = 0.0  # a column of zeros gets exactly zero
 
     def lam_max(self) -> float:
@@ -49,12 +50,14 @@ class RidgeSolver(SquaredLossSolver):
 
     def solve_down(self, lams: Vector, start: Vector | None) -> Iterator[Batch]:
         l2 = lams[:, None] / self.lam_unit
-        gammas = (self.d / (self.d**2 + l2) * (self.b @ self.U)) @ self.V.T
+        along_b = self.b @ self.U
+        gammas = (self.d / (self.d**2 + l2) * along_b) @ self.V.T
         residuals = self.b - gammas @ self.A.T
         objectives = ((residuals**2).sum(axis=1) + (l2 * gammas**2).sum(axis=1)) / 2
-        # A quadratic with gradient g and Hessian H lies g'H⁻¹g / 2 above its minimum.
-        gradients = (l2 * gammas - residuals @ self.A) @ self.V
-        gaps = (gradients**2 / (self.d**2 + l2)).sum(axis=1) / 2
+        thetas = self.b - (self.d**2 / (self.d**2 + l2) * along_b) @ self.U.T
+        gaps = ridge_gaps(self.A, self.b, l2, gammas, residuals, thetas)
+        if gaps.max() > self.tol * self.null_loss:
+            gaps = np.minimum(gaps, abs(objectives - least_squares_loss(self.A, self.b)))
         yield Batch(
             Nonzeros.of(self.part.restore(gammas / np.sqrt(self.weights))),
             np.full(len(lams), self.y_mean),
@@ -66,6 +69,21 @@ class RidgeSolver(SquaredLossSolver):
     def degrees_of_freedom(self, lams: Vector, coefs: Matrix | None = None) -> Vector:
         kept = self.d**2 / (self.d**2 + lams[:, None] / self.lam_unit)
         return self.part.rank + kept.sum(axis=1)
+
+
+def ridge_gaps(
+    A: Matrix, b: Vector, l2: Matrix, gammas: Matrix, residuals: Matrix, thetas: Matrix
+) -> Vector:
+    """The duality gaps of ‖b − Aγ‖² / 2 + l2 ‖γ‖² / 2, with one row per l2.
+
+    For any θ the gap is ‖r − θ‖² / 2 + ‖A'θ − l2 γ‖² / (2 l2). It is measured on A itself, so it
+    would show a direction that the SVD had lost. Each a_j'θ is allowed its own rounding error.
+    """
+    noise = rank_tolerance(A) * column_norms(A) * np.linalg.norm(b)
+    misses = (np.maximum(abs(thetas @ A - l2 * gammas) - noise, 0.0) ** 2).sum(axis=1)
+    with np.errstate(divide="ignore", over="ignore"):
+        costs = np.divide(misses, l2[:, 0], out=np.zeros(len(l2)), where=misses > 0)
+    return (((residuals - thetas) ** 2).sum(axis=1) + costs) / 2
 
 
 def ridge_grid_eps(d: Vector) -> float:

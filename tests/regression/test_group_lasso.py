@@ -256,7 +256,7 @@ def test_every_form_of_array_gives_the_same_answer_and_is_left_alone(fit):
         ["z", "a", "z", "m"],
         [1, "1", 1, 2.5],
         [("a", 1), ("a", 2), ("a", 1), ("b", 1)],
-        pd.Series(["z", "a", "z", "m"], index=[9, 8, 7, 6], dtype="category"),
+        pd.Series(["z", "a", "z", "m"], index=[6, 7, 8, 9], dtype="category"),
     ],
     ids=["text", "mixed", "tuples", "categories"],
 )

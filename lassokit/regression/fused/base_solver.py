@@ -87,6 +87,12 @@ def components(edges: Indices, n_nodes: int) -> Indices:
     return group
 
 
+def largest_of_each(group: Indices, sizes: Indices | Vector) -> Indices:
+    """The largest member of each group from 0 on; of equals, the first."""
+    order = np.argsort(-sizes, kind="stable")
+    return order[np.unique(group[order], return_index=True)[1]]
+
+
 def sum_by_group(group: Indices, values: Vector) -> Vector:
     """The sum of the values in each group from 0 on."""
     return np.asarray(np.bincount(group, values), dtype=float)

@@ -17,6 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lassokit.core.reduce import EPSILON, column_norms
+from lassokit.core.rounding import SUM_ERROR
+from lassokit.core.scales import capped_sum, is_graded, size_classes
 from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.kernels.cholesky import solve_factored
 from lassokit.kernels.graph_cuts import (
@@ -32,6 +34,7 @@ from lassokit.kernels.graph_fusion import minimize_levels, pack_triangle
 from lassokit.regression.fused.base_solver import (
     FreePart,
     components,
+    largest_of_each,
     qr_triangle,
     safe_cholesky,
     sum_by_group,
@@ -67,16 +70,20 @@ class CutPursuit:
     def __init__(self, A: Matrix, b: Vector, edges: Indices) -> None:
         self.n = A.shape[1] + 1
         # A part of the graph that is not connected to the ground has an unpenalized level. Regress
-        # that out, and pin the part's first node to the ground by an edge of unlimited capacity.
+        # that out, and pin its largest column to the ground by an edge of unlimited capacity.
         self.component = components(edges, self.n)
         self.part = FreePart.of_groups(A, b, self.component[1:])
-        self.first = np.unique(self.component, return_index=True)[1]
-        self.edges = np.concatenate([edges, np.outer(self.first[1:], [1, 0])])
+        norms = np.append(0.0, column_norms(A))
+        self.graded = is_graded(norms)
+        self.pinned = np.append(0, largest_of_each(self.component, size_classes(norms))[1:])
+        self.edges = np.concatenate([edges, np.outer(self.pinned[1:], [1, 0])])
         self.columns, self.b = np.zeros((self.n, len(b))), self.part.b
         self.columns[1:] = self.part.A.T
+        if self.graded:  # a pinned column is never used, and its rounding errors are large
+            self.columns[self.pinned] = 0.0
         self.norms = column_norms(self.columns.T)
-        self.total_norm = float(self.norms.sum())
-        self.unlimited = 2 * self.total_norm * np.linalg.norm(self.b) or 1.0  # more than any flow
+        self.total_norm = capped_sum(self.norms, norms)
+        self.unlimited = 2 * self.norms.sum() * np.linalg.norm(self.b) or 1.0  # more than any flow
         ends = self.edges.ravel()
         self._adjacency = (
             np.append(0, np.bincount(ends, minlength=self.n).cumsum()),
@@ -160,7 +167,24 @@ class CutPursuit:
         step[0] = 0.0
         solve_factored(L, step[1:])
         residual -= step[group] @ self.columns
-        return Levels(group, residual, self.columns @ residual, rounding)
+        correlation = self.columns @ residual
+        if self.graded:
+            correlation = self._balanced(correlation, capacity * sign, group)
+        return Levels(group, residual, correlation, rounding)
+
+    def _balanced(self, correlation: Vector, flow: Vector, group: Indices) -> Vector:
+        """Give each group's largest column the correlation that balances the group's flows.
+
+        It has that correlation on paper. But the computed one's rounding error may be larger than
+        all that the edges can carry. No correlation is changed by more than such an error.
+        """
+        largest = largest_of_each(group, self.norms)[1:]
+        others = correlation.copy()
+        others[largest] = 0.0
+        wanted = -sum_by_group(group, excess_after(self.edges, flow, others))[1:]
+        error = SUM_ERROR * sum_by_group(group, self.norms)[1:] * np.linalg.norm(self.b)
+        others[largest] = wanted.clip(correlation[largest] - error, correlation[largest] + error)
+        return others
 
     def _factor(self, group: Indices) -> Vector:
         """The Cholesky factor of the Hessian for the groups' levels."""
@@ -234,7 +258,7 @@ class CutPursuit:
 
     def _with_free_levels_at_zero(self, coef: Vector) -> Vector:
         beta = np.append(0.0, coef)
-        return beta - beta[self.first][self.component]
+        return beta - beta[self.pinned][self.component]
 
     def _with_pin_capacities(self, capacity: Vector) -> Vector:
         padded = np.full(len(self.edges), self.unlimited)

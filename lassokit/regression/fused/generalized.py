@@ -8,9 +8,12 @@ from lassokit.core import checks, labels
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import Solver
 from lassokit.core.problem import Problem, make_problem
+from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Path
+from lassokit.core.scales import is_graded
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Indices
+from lassokit.regression.fused.graded_solver import GradedSolver
 from lassokit.regression.fused.graph_solver import GraphSolver
 from lassokit.regression.fused.matrix_solver import MatrixSolver
 from lassokit.regression.fused.public import fused_lasso
@@ -40,7 +43,8 @@ def generalized_lasso(
 
     A row of D with one nonzero penalizes a coefficient, and a row with two that cancel penalizes
     a difference. The zeros and ties that such rows cause are exact. Other entries of Dβ vanish
-    to within rounding, and ``objective`` counts them as zero.
+    to within rounding, and ``objective`` counts them as zero, unless the columns' scales differ
+    over a hundredfold.
 
     If all its rows are of those two kinds, D is a weighted graph: the method is that of
     `fused_lasso`, and D may have 10⁷ nonzeros. Any other D is factored as a dense matrix, and may
@@ -142,7 +146,11 @@ def _solver(problem: Problem, D: ArrayLike, tol: float, max_iter: int) -> Solver
             f"D has {m} rows and {p} columns, too many to factor. Use at most {MAX_COLUMNS:,} "
             f"columns and {MAX_CELLS:,} cells; to smooth a long signal, use trend_filter."
         )
-    return MatrixSolver(problem, D.toarray(), edges, tol, max_iter)
+    dense = D.toarray()
+    reach = (abs(dense) / abs(dense).max(axis=1, keepdims=True)).max(axis=0)
+    if is_graded(column_norms(problem.without_intercept()[0])) or is_graded(np.sqrt(reach)):
+        return GradedSolver(problem, dense, edges, tol, max_iter)
+    return MatrixSolver(problem, dense, edges, tol, max_iter)
 
 
 def _as_graph(D: "csr_array") -> Indices:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lassokit.core.driver import Solution
 from lassokit.core.problem import Problem
+from lassokit.core.scales import capped_sum
 from lassokit.core.types import Indices, Mask, Matrix, Vector
 from lassokit.denoise.signal import fused
 from lassokit.regression.fused.base_solver import (
@@ -43,7 +44,8 @@ class GraphSolver(FusedSolver):
         used = self.unit + self.fixed > 0
         lam = self._cut_pursuit(used).lam_max(self.unit[used], self.fixed[used])
         # The flow on an edge is a sum of correlations, and may be nothing but their errors.
-        return lam if lam * self.unit.max(initial=0.0) > self.correlation_errors().sum() else 0.0
+        errors = self.correlation_errors()
+        return lam if lam * self.unit.max(initial=0.0) > capped_sum(errors, errors) else 0.0
 
     def solve(self, lam: float, start: Vector | None) -> Solution:
         with np.errstate(over="ignore"):
@@ -61,7 +63,7 @@ class GraphSolver(FusedSolver):
         """The number of nonzero fused groups, or their rank (Tibshirani and Taylor, 2012)."""
         ranks = []
         for lam, coef in zip(lams, coefs):
-            equal = self._jumps(coef) <= 1e-14 * abs(coef).max()
+            equal = self._jumps(coef) <= 1e-14 * abs(np.append(0.0, coef))[self.edges[:, 0]]
             fused = equal & ((self.fixed > 0) | (lam > 0))
             group = components(self.edges[fused], len(coef) + 1)
             ranks.append(FreePart.of_groups(self.A, self.b, group[1:]).rank)

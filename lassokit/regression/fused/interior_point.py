@@ -1,4 +1,4 @@
-"""Minimize ‖c − σξ‖² / 2 + Σ w_i |(Qξ)_i|, for a diagonal σ and a Q with orthonormal columns.
+"""Minimize ‖c − σξ‖² / 2 + Σ w_i |(Qξ)_i|, for a diagonal σ and a Q with orthogonal columns.
 
 Write Qξ = z⁺ − z⁻ with both parts positive. At the minimum there is a u with σ(c − σξ) = Q'u,
 |u| ≤ w, z⁺(w − u) = 0 and z⁻(w + u) = 0. An interior-point method puts a small μ in place of those
@@ -26,14 +26,16 @@ class Iterate(NamedTuple):
     complementarity: float  # Σ z⁺(w − u) + z⁻(w + u), which is the gap once the equations hold
 
 
-def interior_points(sigma: Vector, c: Vector, Q: Matrix, w: Vector) -> Iterator[Iterate]:
+def interior_points(
+    sigma: Vector, c: Vector, Q: Matrix, w: Vector, max_weight: float = MAX_WEIGHT
+) -> Iterator[Iterate]:
     """Yield ever better points, until the caller stops or floating point can do no more."""
     xi, slack = np.zeros(len(c)), np.array([w, w])
     z = min(c @ c / w.sum(), np.linalg.norm(c[sigma > 0] / sigma[sigma > 0])) * w.mean() / slack
     floor = 1e-20 * np.vdot(z, slack)
     while np.vdot(z, slack) > floor:
         # Without a limit, the weight of a heavily penalized row would drown the others in rounding.
-        W = 1 / ((z / slack).sum(axis=0) + 1 / (MAX_WEIGHT * sigma.max() ** 2))
+        W = 1 / ((z / slack).sum(axis=0) + 1 / (max_weight * sigma.max() ** 2))
         state = (_factor(sigma, Q, W), Q, W, z, slack)
         dual_residual = sigma * (c - sigma * xi) - (slack[1] - slack[0]) / 2 @ Q
         primal_residual = z[0] - z[1] - Q @ xi
@@ -57,8 +59,8 @@ def interior_points(sigma: Vector, c: Vector, Q: Matrix, w: Vector) -> Iterator[
 def dual_bound(sigma: Vector, c: Vector, Q: Matrix, w: Vector, xi: Vector, u: Vector) -> float:
     """c'θ − ‖θ‖² / 2, which lies under the minimum whenever σθ = Q'u and |u| ≤ w.
 
-    Start from the residual. Correct each equation through θ if its σ is large, and through u if
-    not, then shrink both until u fits.
+    Q must be orthonormal. Start from the residual. Correct each equation through θ if its σ is
+    large, and through u if not, then shrink both until u fits.
     """
     theta = c - sigma * xi
     error = sigma * theta - u @ Q

@@ -1,33 +1,38 @@
 """Fused ridge regression: a quadratic penalty on the differences between neighbours."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from lassokit.core.differences import graph_matrix
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import Solution
 from lassokit.core.problem import Problem, make_problem
-from lassokit.core.reduce import thin_svd
+from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Path
-from lassokit.core.types import ArrayLike, Matrix, Vector
-from lassokit.regression.fused.base_solver import FreePart, FusedSolver, components
+from lassokit.core.scales import graded_svd, least_squares_loss, size_classes
+from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
+from lassokit.regression.fused.base_solver import FreePart, FusedSolver, components, largest_of_each
 from lassokit.regression.fused.public import fused_lasso, neighbours
-from lassokit.regression.ridge import ridge_grid_eps, ridge_path
+from lassokit.regression.ridge import ridge_gaps, ridge_grid_eps, ridge_path
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 MAX_CELLS = 5 * 10**7  # of the design for the differences: min(N, p) rows and one column per edge
 
 
 class FusedRidgeSolver(FusedSolver):
-    """Ridge regression on the differences γ = Dβ, whose design is AD⁺ = U diag(d) V'.
+    """Ridge regression on γ = Rβ, where R'R = D'D. Its design is G = AR⁻¹ = U diag(d) V'.
 
     The differences leave out the level of each connected part of the graph. That is free, so it
-    is regressed out first, like the intercept.
+    is regressed out first, like the intercept, and one node of each part is held at zero.
     """
 
     method = "fused ridge"
 
     def __init__(self, problem: Problem, edges: ArrayLike) -> None:
-        from scipy import sparse
-        from scipy.sparse.linalg import splu
+        from scipy.sparse.linalg import spsolve_triangular
 
         N, p = problem.X.shape
         pairs = neighbours(edges, p)
@@ -39,13 +44,18 @@ class FusedRidgeSolver(FusedSolver):
         super().__init__(problem)
         self.D, self.component = graph_matrix(pairs, p), components(pairs, p)
         self.part = FreePart.of_groups(self.A, self.b, self.component + 1)
-        # D⁺ = (D'D)⁻¹D', once the first node of each part is held at zero.
-        first = np.zeros(p)
-        first[np.unique(self.component, return_index=True)[1]] = 1.0
-        solve = splu(sparse.csc_array(self.D.T @ self.D + sparse.diags_array(first))).solve
-        V, self.d, U = thin_svd(self.D @ solve(self.part.A.T))
-        self.to_coef, self.c = solve(self.D.T @ V), self.part.b @ U
-        self.min_loss = np.sum((self.part.b - U @ self.c) ** 2) / 2
+        classes = size_classes(column_norms(self.A))
+        others = np.setdiff1d(np.arange(p), largest_of_each(self.component, classes))
+        self.G, self.to_coef = np.zeros((len(self.b), 0)), np.zeros((p, 0))
+        self.U, self.d, self.V = self.G, np.zeros(0), np.zeros((0, 0))
+        if len(others):
+            R, order = _laplacian_root(self.D[:, others], classes[others])
+            others = others[order]
+            self.G = spsolve_triangular(R.T.tocsr(), self.part.A[:, others].T).T
+            self.U, self.d, self.V = graded_svd(self.G)
+            self.to_coef = np.zeros((p, len(self.d)))
+            if len(self.d):
+                self.to_coef[others] = spsolve_triangular(R, self.V, lower=False)
 
     def lam_max(self) -> float:
         """The differences never reach zero. Here every direction is shrunk to under 1%."""
@@ -55,16 +65,39 @@ class FusedRidgeSolver(FusedSolver):
         return ridge_grid_eps(self.d)
 
     def solve(self, lam: float, start: Vector | None) -> Solution:
-        d, c, l2 = self.d, self.c, lam / self.problem.total_weight
-        shape = self.to_coef @ (d / (d**2 + l2) * c)
+        b, d, l2 = self.part.b, self.d, lam / self.problem.total_weight
+        shrunk = d / (d**2 + l2) * (b @ self.U)
+        shape, gamma, theta = self.to_coef @ shrunk, self.V @ shrunk, b - self.U @ (d * shrunk)
         coef = shape + self.part.levels(shape)[self.component]
-        minimum = self.min_loss + c**2 @ (l2 / (d**2 + l2)) / 2  # also the dual's maximum
-        answer = self.solution_with_gap(coef, l2 * np.sum((self.D @ shape) ** 2) / 2, minimum, 0)
+        # Ridge's own gap gives a bound on the minimum, against which coef is measured.
+        residual = b - self.G @ gamma
+        gap = ridge_gaps(self.G, b, np.array([[l2]]), gamma[None], residual[None], theta[None])[0]
+        bound = (residual @ residual + l2 * gamma @ gamma) / 2 - gap
+        if gap > self.tol * self.null_loss:
+            bound = max(bound, least_squares_loss(self.A, self.b))
+        answer = self.solution_with_gap(coef, l2 * np.sum((self.D @ coef) ** 2) / 2, bound, 0)
         return answer._replace(objective=answer.objective * 2 * self.problem.total_weight)
 
     def degrees_of_freedom(self, lams: Vector, coefs: Matrix) -> Vector:
         kept = self.d**2 / (self.d**2 + lams[:, None] / self.problem.total_weight)
         return self.part.rank + kept.sum(axis=1)
+
+
+def _laplacian_root(D: "csr_array", classes: Indices) -> tuple["csr_array", Indices]:
+    """A sparse upper triangle R with R'R = D'D, for D's columns in the order that is returned.
+
+    Column j of AR⁻¹ mixes the columns of A up to j. So the small ones go first, or they would be
+    lost in the rounding of the large. Among columns of one size, the order keeps R sparse.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    laplacian = sparse.csc_array(D.T @ D)
+    unpivoted = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+    order = np.lexsort((splu(laplacian, "COLAMD", **unpivoted).perm_c, classes))
+    factor = splu(laplacian[order][:, order], "NATURAL", **unpivoted)
+    R = sparse.diags_array(factor.U.diagonal() ** -0.5) @ factor.U
+    return sparse.csr_array(R), order[np.argsort(factor.perm_c)]
 
 
 @parameters_from(fused_lasso)

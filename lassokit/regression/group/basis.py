@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lassokit.core.reduce import EPSILON
+from lassokit.core.scales import MAX_SPREAD, graded_svd
 from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.regression.group.labels import Groups
 
@@ -94,6 +95,12 @@ def _principal_axes(columns: Matrix) -> tuple[Matrix, Matrix]:
 def _rotated(columns: Matrix) -> tuple[Matrix, Matrix, Matrix]:
     """Orthogonal columns, their mean squares, and the rotation that gives them."""
     d, rotation = _principal_axes(columns)
+    norms = np.linalg.norm(columns, axis=2)
+    smallest = norms.min(axis=1, where=norms > 0, initial=np.inf)
+    for g in np.flatnonzero(norms.max(axis=1) > MAX_SPREAD * smallest):
+        _, values, V = graded_svd(columns[g].T)  # a large column must not hide a small one
+        d[g], rotation[g] = 0.0, 0.0
+        d[g, : len(values)], rotation[g, : len(values)] = values, V.T * (norms[g] > 0)
     return rotation @ columns, d**2 / columns.shape[2], rotation
 
 
