@@ -35,7 +35,9 @@ def convert_penalty(
     glmnet      lam, alpha       RSS / (2N) + lam (alpha ‖β‖₁ + (1 − alpha) ‖β‖² / (2 sd(y)))
     ==========  ===============  ==============================================================
 
-    The columns are taken to be scaled alike on both sides. `ridge`'s ``lam`` is rss's ``lam2``.
+    The columns are taken to be scaled alike on both sides. Without an intercept they are not:
+    glmnet still divides by the standard deviation, and we by the root mean square. `ridge`'s
+    ``lam`` is rss's ``lam2``.
 
     Parameters
     ----------
@@ -44,7 +46,9 @@ def convert_penalty(
     n_samples : int
         N, needed for "rss" and "half_rss".
     y_sd : float
-        ``np.std(y)``, needed for "glmnet" when there is a ridge term.
+        Needed for "glmnet" when there is a ridge term: ``np.std(y)``, weighted if the rows are.
+        Without an intercept it is the root mean square of y. For a logistic or Poisson loss it
+        is 1, since glmnet rescales y only for the squared loss.
     lam, alpha, l1_ratio, lam1, lam2 : float, optional
         The source's parameters, as the table names them. An ℓ1 share defaults to 1, and ``lam1``
         or ``lam2`` to 0.

@@ -163,6 +163,8 @@ class Lasso(_Regressor):
     """Minimize ‖y − β₀ − Xβ‖² / (2N) + lam ‖β‖₁, by `lassokit.lasso`."""
 
     lam: float = 0.1
+    _: KW_ONLY
+    positive: bool = False
 
     def _solve(self, X: Matrix, y: Vector, **parameters: Any) -> lk.Fit:
         return lk.lasso(X, y, **parameters)
@@ -179,6 +181,8 @@ class ElasticNet(_Regressor):
 
     lam: float = 0.1
     alpha: float = 0.5
+    _: KW_ONLY
+    positive: bool = False
 
     def _solve(self, X: Matrix, y: Vector, **parameters: Any) -> lk.Fit:
         return lk.elastic_net(X, y, **parameters)
@@ -275,6 +279,9 @@ class LassoCV(_CrossValidated, _Regressor):
         ``curve_.path.at`` does not work after it.
     """
 
+    _: KW_ONLY
+    positive: bool = False
+
 
 @parameters_from(LassoCV)
 @dataclass(eq=False, repr=False)
@@ -293,6 +300,8 @@ class ElasticNetCV(_CrossValidated, _Regressor):
     """
 
     alphas: ArrayLike = (0.1, 0.5, 0.9, 1.0)
+    _: KW_ONLY
+    positive: bool = False
 
     @property
     def l1_ratio_(self) -> float:

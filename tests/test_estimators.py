@@ -85,6 +85,23 @@ def test_cross_validation_chooses_as_scikit_learn_does():
     assert_allclose(ours.coef_, theirs.coef_, atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (Lasso(0.05), linear_model.Lasso(0.05)),
+        (ElasticNet(0.05), linear_model.ElasticNet(0.05)),
+        (LassoCV(lams=[1, 0.1], cv=KFold(3)), linear_model.LassoCV(alphas=[1, 0.1], cv=3)),
+        (ElasticNetCV([0.5], lams=[0.1]), linear_model.ElasticNetCV(alphas=[0.1])),
+    ],
+    ids=name_of,
+)
+def test_positive_coefficients_are_scikit_learns(ours, theirs):
+    assert ours.fit(X, Y).coef_.min() < 0
+    ours.set_params(positive=True, standardize=False).fit(X, Y)
+    theirs.set_params(positive=True, tol=1e-12).fit(X, Y)
+    assert_allclose(ours.coef_, theirs.coef_, atol=1e-6)
+
+
 def test_the_rule_and_the_names_are_kept():
     frame = pd.DataFrame(X, columns=list("uvwxyz"))
     model = LassoCV(rule="1se").fit(frame, Y)

@@ -38,11 +38,11 @@ def column_dtypes(values: Any) -> Counter:
 
 
 def take_rows(X: ArrayLike, rows: Indices) -> ArrayLike:
-    """Rows by position, of a DataFrame or of any matrix."""
-    if not is_pandas(X):
-        return X[rows]
-    with FILTERS_LOCK:
-        return X.iloc[rows]
+    """Rows by position, of a DataFrame or of any matrix. One stored by columns stays so."""
+    if is_pandas(X):
+        with FILTERS_LOCK:
+            return X.iloc[rows]
+    return X.T.take(rows, axis=-1).T if isinstance(X, np.ndarray) else X[rows]
 
 
 def in_column_order(name: str, values: ArrayLike, names: Names | None) -> ArrayLike:

@@ -34,8 +34,8 @@ max_iter : int
 
 SPARSE_X = """
 X : array, DataFrame or SciPy sparse matrix of shape (N, p)
-    The predictors, with one row per observation. A sparse X is never made dense, and needs a
-    ``lam`` above 0.
+    The predictors, with one row per observation. A sparse X, or a DataFrame of mostly sparse
+    columns, is never made dense as a whole, and needs a ``lam`` above 0.
 """
 
 NEWTON = """

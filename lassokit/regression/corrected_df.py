@@ -13,9 +13,10 @@ def corrected_df(X: Matrix, weights: Vector, coefs: Matrix, l2s: Vector) -> Vect
     correction multiplies each share by that column's factor. For standardized columns with equal
     weights, every factor is 1 + l2.
     """
-    df = []
+    df, is_penalized = [], X.any(axis=0)  # unpenalized columns are zeros in X
     for coef, l2 in zip(coefs, l2s):
-        active = X[:, coef != 0] / np.sqrt(weights[coef != 0] * len(X))
+        is_active = is_penalized & (coef != 0)
+        active = X[:, is_active] / np.sqrt(weights[is_active] * len(X))
         _, d, V = thin_svd(active)
         shares = V**2 @ (d**2 / (d**2 + l2))
         df.append(shares @ (1 + l2 / column_norms(active) ** 2))

@@ -62,7 +62,8 @@ def degrees_of_freedom(path: Path) -> Vector:
 
     For the lasso it is the rank of the active columns, which is usually their number. For ridge
     and the elastic net it is Σ d² / (d² + λ₂) over their singular values d, where λ₂ is the
-    ridge penalty on plain RSS.
+    ridge penalty on plain RSS. For the corrected elastic net, that is multiplied by the factor
+    of the correction.
 
     Parameters
     ----------

@@ -188,6 +188,8 @@ def _checked_rows(
     X: ArrayLike, y: ArrayLike, class_codes: Vector | None, options: dict[str, Any]
 ) -> _Rows:
     table = X if is_pandas(X, "DataFrame") else checks.as_design("X", X)
+    if isinstance(table, np.ndarray):
+        table = np.asfortranarray(table)  # once here, so that no fold has to transpose its rows
     N, offset = table.shape[0], options.get("offset")
     response = checks.as_vector("y", y, N) if class_codes is None else class_codes
     return _Rows(

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import Lasso, LinearRegression
 
 import lassokit as lk
-from lassokit.regression.relaxed import relaxed_lasso, relaxed_lasso_path
+from lassokit import relaxed_lasso, relaxed_lasso_path
 from tests.problems import gaussian, scales
 
 
