@@ -1,7 +1,9 @@
 """Reading a user's own picture."""
 
+import io
 import os
-from typing import IO, TYPE_CHECKING
+from contextlib import nullcontext
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +15,9 @@ if TYPE_CHECKING:
 
 LUMA = np.array([0.299, 0.587, 0.114])  # the shares of red, green and blue in grey (ITU-R BT.601)
 MAX_PIXELS = 2**26  # in colour, so many take 1.6 GB as floats
+MAX_PROGRESSIVE_PIXELS = 2**28  # such a JPEG is held whole, however small it is decoded
+ORIENTATION = 0x0112  # EXIF's tag, whose values from 2 on ask for these turns
+TURNS = "FLIP_LEFT_RIGHT ROTATE_180 FLIP_TOP_BOTTOM TRANSPOSE ROTATE_270 TRANSVERSE ROTATE_90"
 
 
 def read_image(
@@ -45,8 +50,8 @@ def read_image(
     """
     grey = checks.as_flag("grey", grey)
     max_side = None if max_side is None else checks.as_count("max_side", max_side)
-    picture = _decoded(path, max_side)
-    values, white = _flattened(picture)
+    picture, is_packed = _decoded(path, max_side)
+    values, white = (_deep_grey(picture), 65535) if is_packed else _flattened(picture)
     height, width = values.shape[:2]
     if max_side is not None and (share := max_side / max(height, width)) < 1:
         values = resized(values, max(round(height * share), 1), max(round(width * share), 1))
@@ -54,9 +59,11 @@ def read_image(
     return np.minimum(values @ LUMA, 1) if grey and values.ndim == 3 else values
 
 
-def _decoded(path: str | os.PathLike | IO[bytes], max_side: int | None) -> "Image":
-    """Open a file, refuse it if it is too large, and only then unpack it."""
-    from PIL import Image, ImageOps
+def _decoded(path: str | os.PathLike | IO[bytes], max_side: int | None) -> tuple["Image", bool]:
+    """Open a file, refuse it if it is too large, and only then unpack it.
+
+    Also say whether its four channels are really the bytes of 16-bit grey and 16-bit opacity.
+    """
 
     if isinstance(path, str | os.PathLike):
         path = os.path.expanduser(path)
@@ -71,13 +78,15 @@ def _decoded(path: str | os.PathLike | IO[bytes], max_side: int | None) -> "Imag
         )
     too_large = f"path holds over {MAX_PIXELS:,} pixels. Save a smaller copy of the picture."
     try:
-        with Image.open(path, formats=["PNG", "JPEG"]) as picture:
+        with open(path, "rb") if isinstance(path, str | bytes) else nullcontext(path) as file:
+            picture = _opened(file)
+            n_pixels = picture.width * picture.height
             if max_side is not None:  # a JPEG can skip its finest detail
                 picture.draft(None, (2 * max_side, 2 * max_side))
-            if picture.width * picture.height <= MAX_PIXELS:
-                return ImageOps.exif_transpose(picture)
-    except Image.DecompressionBombError:
-        pass
+            is_held = picture.info.get("progressive") and n_pixels > MAX_PROGRESSIVE_PIXELS
+            if picture.width * picture.height <= MAX_PIXELS and not is_held:
+                is_packed = _keep_both_bytes(picture)
+                return _upright(picture), is_packed
     except PermissionError:
         raise
     except (OSError, SyntaxError, ValueError) as error:
@@ -85,6 +94,42 @@ def _decoded(path: str | os.PathLike | IO[bytes], max_side: int | None) -> "Imag
             "path is not a PNG or a JPEG, or it is damaged. Save the picture as one of those."
         ) from error
     raise ValueError(too_large)
+
+
+def _opened(file: IO[bytes]) -> Any:
+    """The picture, still packed. `Image.open` would judge its size before it can be reduced."""
+    from PIL.JpegImagePlugin import JpegImageFile
+    from PIL.PngImagePlugin import PngImageFile
+
+    if not (hasattr(file, "seekable") and file.seekable()):
+        file = io.BytesIO(file.read())
+    file.seek(0)
+    is_png = file.read(4) == b"\x89PNG"
+    file.seek(0)
+    return PngImageFile(file) if is_png else JpegImageFile(file)
+
+
+def _keep_both_bytes(picture: Any) -> bool:
+    """Pillow would cut 16-bit grey with opacity to 8 bits. Have it take the four bytes as RGBA."""
+    if not picture.tile or picture.tile[0][3] != "LA;16B":
+        return False
+    tile = picture.tile[0]  # a plain tuple before Pillow 11
+    picture.tile = [tile._replace(args="RGBA") if hasattr(tile, "args") else (*tile[:3], "RGBA")]
+    return True
+
+
+def _upright(picture: "Image") -> "Image":
+    """Turned as its EXIF says. Pillow's own function rewrites every tag, and fails on a bad one."""
+    from PIL.Image import Transpose
+
+    picture.load()
+    turn = dict(enumerate(TURNS.split(), 2)).get(picture.getexif().get(ORIENTATION, 1))
+    return picture.transpose(Transpose[turn]) if turn else picture
+
+
+def _deep_grey(picture: "Image") -> Matrix:
+    grey, opacity = np.moveaxis(np.asarray(picture).view(">u2"), 2, 0)
+    return 65535 - (65535 - grey) * (opacity / 65535)
 
 
 def _flattened(picture: "Image") -> tuple[np.ndarray, int]:
