@@ -1,5 +1,6 @@
-"""An explorer of any regression: it fits the models, and `lassokit.viz` draws them."""
+"""An explorer of any data: it fits the models, and `lassokit.viz` draws them."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from lassokit.core.display import name_of
 from lassokit.core.progress import Progress
 from lassokit.core.results import Fit
 from lassokit.core.types import ArrayLike, Indices
+from lassokit.losses.classifiers import logistic_lasso_path
 from lassokit.regression.lasso.public import elastic_net_path
 from lassokit.selection.cross_validation import cross_validate
 from lassokit.selection.curves import CrossValidation
@@ -21,6 +23,7 @@ from lassokit.viz.style import COLORS, PALETTE, figure, style_of
 
 MAX_BARS = 16
 MAX_LABEL = 24  # characters
+MIN_LOGISTIC_EPS = 1e-3  # further down, classes that can be separated only make the fits slow
 
 
 class ModelExplorer(Explorer):
@@ -28,6 +31,8 @@ class ModelExplorer(Explorer):
 
     def __init__(self, curves: Mapping[float, CrossValidation]) -> None:
         self._curves = curves
+        self._classes = getattr(next(iter(curves.values())).path, "classes", None)
+        self._measure = "error" if self._classes is None else "logistic loss"
         fig, (self._left, self._right) = figure(2, height=3.8)
         low = min(cv.lams.min() for cv in curves.values())
         high = max(cv.lams.max() for cv in curves.values())
@@ -37,7 +42,8 @@ class ModelExplorer(Explorer):
         alphas = tuple(curves)
         lam = log_slider("λ", low, high, curves[alphas[-1]].lam_min, line=self._left)
         alpha = stops("α", alphas, alphas[-1])
-        alt = "The cross-validated error against λ, beside bars of the coefficients at this λ."
+        alt = f"The cross-validated {self._measure} against λ, "
+        alt += "beside bars of the coefficients at this λ."
         super().__init__(fig, self._draw_model, alt=alt, lam=lam, alpha=alpha)
 
     @property
@@ -60,7 +66,7 @@ class ModelExplorer(Explorer):
             ax.update_datalim([(low, (cv.mean_error - cv.std_error).min())])
             ax.update_datalim([(high, (cv.mean_error + cv.std_error).max())])
         ax.set(xscale="log", xlim=(low / 1.2, high * 1.2), xlabel="λ")
-        ax.set_ylabel("cross-validated error")
+        ax.set_ylabel(f"cross-validated {self._measure}")
 
     def _set_up_bars(self, ax: Axes) -> Indices:
         """Choose the columns that matter most in the best fits, then those that enter later."""
@@ -79,7 +85,10 @@ class ModelExplorer(Explorer):
         reach = 1.08 * anywhere[shown].max() or 1.0
         ax.set(xlim=(-reach, reach), ylim=(len(shown) - 0.4, -0.6))
         some = f" ({len(shown)} leading columns)" if len(shown) < len(scales) else ""
-        ax.set_xlabel(f"standardized coefficient{some}")
+        if self._classes is not None:
+            label = str(self._classes.tolist()[1]).removesuffix(".0")[:MAX_LABEL]
+            some += f"\nin the log-odds of y = {label}"
+        ax.set_xlabel(f"standardized coefficient{some}", parse_math=False)
         ax.axvline(0, color=COLORS["faint"], linewidth=0.8, zorder=0)
         return shown
 
@@ -93,7 +102,8 @@ class ModelExplorer(Explorer):
             left.plot(cv.lams[k], cv.mean_error[k], "o", color=color, markerfacecolor=face)
         left.axvline(fit.lam, color=COLORS["marker"], linewidth=1)
         error = np.interp(-np.log(fit.lam), -np.log(cv.lams), cv.mean_error)
-        left.set_title(f"Error {error:.3g}   (● least, ○ 1 s.e.)")
+        name = "Error" if self._classes is None else "Loss"
+        left.set_title(f"{name} {error:.3g}   (● least, ○ 1 s.e.)")
 
         widths = (fit.coef * cv.path._solver.problem.x_scale)[self._shown]
         bars = [
@@ -103,6 +113,17 @@ class ModelExplorer(Explorer):
         colors = PALETTE if len(fit.coef) <= len(PALETTE) else color
         self._right.add_collection(PolyCollection(bars, facecolors=colors), autolim=False)
         self._right.set_title(f"{fit.n_nonzero} of {len(fit.coef)} nonzero at λ = {fit.lam:.3g}")
+
+
+def _counts(labels: ArrayLike) -> Counter:
+    return Counter(map(str, np.ravel(np.asarray(labels, dtype=object))))
+
+
+def _has_two_classes(y: ArrayLike) -> bool:
+    """Whether y holds words, or two values that each occur often enough to be in every fit."""
+    counts = _counts(y)
+    is_text = any(isinstance(label, str) for label in np.ravel(np.asarray(y, dtype=object))[:1])
+    return len(counts) == 2 and (is_text or min(counts.values()) > 1)
 
 
 def explore(
@@ -115,22 +136,25 @@ def explore(
     n_jobs: int | None = None,
     sample_weight: ArrayLike = None,
     penalty_weights: ArrayLike = None,
+    fold_groups: ArrayLike = None,
 ) -> ModelExplorer:
     """Sliders for the elastic net's λ and α, with the cross-validated error and the coefficients.
 
     Every α is cross-validated beforehand on the same folds, so a move costs one warm-started fit.
-    The sliders start at the largest α and its ``lam_min``.
+    The sliders start at the largest α and its ``lam_min``. A response of two classes gets the path
+    of `logistic_lasso`, and its loss in place of the squared error.
 
     Parameters
     ----------
     X : array, DataFrame or SciPy sparse matrix of shape (N, p)
         The predictors. A DataFrame's column names label the bars.
     y : array of shape (N,)
-        The response.
+        The response: numbers, or two different labels of any kind.
     alphas : list
         The stops of the α slider, from 0 to 1. Fewer start sooner on large data.
-    folds, seed, n_jobs
-        As for `cross_validate`. By default there are 10 folds, or N if that is fewer.
+    folds, seed, n_jobs, fold_groups
+        As for `cross_validate`. By default there are 10 folds, or as many as there are rows or
+        groups, if that is fewer.
     sample_weight, penalty_weights
         As for `lasso`.
 
@@ -151,9 +175,14 @@ def explore(
     given = checks.as_vector("alphas", alphas)
     shares = sorted({checks.as_number("each of alphas", alpha, high=1) for alpha in given})
     options: dict[str, Any] = {"sample_weight": sample_weight, "penalty_weights": penalty_weights}
-    first = elastic_net_path(X, y, 1.0, n_lams=1, **options)
-    lam_max, eps = first.lams[0], first._solver.default_eps()
-    folds = min(10, first._solver.problem.n_samples) if folds is None else folds
+    is_logistic = _has_two_classes(y)
+    path_function: Any = logistic_lasso_path if is_logistic else elastic_net_path
+    first = path_function(X, y, alpha=1.0, n_lams=1, **options)
+    lam_max, eps = first.lams[0], max(first._solver.default_eps(), MIN_LOGISTIC_EPS * is_logistic)
+    if folds is None:
+        n_units = first._solver.problem.n_samples
+        folds = min(10, n_units if fold_groups is None else max(len(_counts(fold_groups)), 2))
+    options["fold_groups"] = fold_groups
     curves = {}
     with Progress("cross-validation", len(shares)) as progress:
         for alpha in shares:
@@ -161,7 +190,7 @@ def explore(
             low = eps / (alpha / lam_max + 1 - alpha)
             lams = np.geomspace(lam_max / alpha if alpha else 1e3, low, 80)
             curves[alpha] = cross_validate(
-                elastic_net_path, X, y, folds, seed, n_jobs, alpha=alpha, lams=lams, **options
+                path_function, X, y, folds, seed, n_jobs, alpha=alpha, lams=lams, **options
             )
             progress.advance()
     return ModelExplorer(curves)

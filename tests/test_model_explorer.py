@@ -50,6 +50,24 @@ def test_the_explorer_reaches_its_ends_on_any_data(data):
     explorer.close()
 
 
+@pytest.mark.parametrize("labels", [(0.0, 1.0), ("ill", r"$\well$"), (False, True)])
+def test_two_classes_get_the_logistic_path(labels):
+    y = np.where(np.median(Y) < Y, labels[1], labels[0])
+    explorer = viz.explore(FRAME, y, alphas=[0.5, 1], folds=3)
+    explorer.set(lam=0.05, alpha=0.5)
+    assert_allclose(explorer.fit.coef, lk.logistic_lasso(X, y, 0.05, alpha=0.5).coef, atol=1e-4)
+    assert set(explorer.fit.predict(FRAME)) == set(labels)
+    assert "logistic loss" in explorer._left.get_ylabel()
+    explorer.close()
+
+
+def test_the_explorer_keeps_a_groups_rows_in_one_fold():
+    patients = np.repeat(list("abcde"), 8)
+    explorer = viz.explore(X, Y, alphas=[1], fold_groups=patients)
+    assert len(set(zip(patients, explorer.cv.folds))) == len(set(explorer.cv.folds)) == 5
+    explorer.close()
+
+
 def test_an_upload_can_be_read():
     button, content = viz.upload(), memoryview(b"x,y\n1,2\n3,5")
     file = {"name": "a.csv", "type": "", "size": 11, "last_modified": datetime.datetime.now()}

@@ -6,6 +6,8 @@ import ipywidgets as widgets
 
 from lassokit.viz.outputs import show_with_fallback, view_of
 
+ENDINGS = ".csv,.tsv,.tab,.txt,.dat,.data,.xlsx,.xlsm,.dta,.sav,.zsav,.parquet,.gz,.bz2,.xz,.zip"
+
 
 class Upload(widgets.FileUpload):
     """A button that takes one file from the reader's computer, and shows its name on arrival."""
@@ -38,7 +40,7 @@ class Upload(widgets.FileUpload):
 
 
 def upload() -> Upload:
-    """A button for choosing a CSV, TSV or xlsx file. Pass its ``content`` to `read_table`.
+    """A button for choosing a table's file. Pass its ``content`` to `read_table`.
 
     The button shows the file's name once it has arrived. Jupyter drops a message of more than
     about 10 MB without a word, and then ``content`` stays as it was. Drag such a file into
@@ -49,4 +51,4 @@ def upload() -> Upload:
     >>> upload().content is None
     True
     """
-    return Upload(accept=".csv,.tsv,.txt,.xlsx", layout={"width": "max-content"})
+    return Upload(accept=ENDINGS, layout={"width": "max-content"})
