@@ -8,6 +8,7 @@ import numpy as np
 
 from lassokit.core import checks
 from lassokit.core.types import ArrayLike
+from lassokit.io.table_files import one_thread_at_a_time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 MAX_CELLS = 10**8  # in all the dummies of a table: 800 MB
 
 
+@one_thread_at_a_time()
 def dummy_code(
     table: ArrayLike,
     columns: Iterable[Hashable] | str = (),

@@ -36,6 +36,7 @@ IDENTIFIERS_IF_DISTINCT = {"no", "nr", "number", "code", "key", "row", "obs", "c
 IDENTIFIERS_IF_DISTINCT |= {"subject", "patient", "participant", "sample", "serial", "#"}
 DATES = {"date", "datetime", "timestamp", "datum", "dob", "birthdate"}
 DATES_IF_IN_RANGE = {"day", "time", "when", "month", "start", "end", "created", "visit", "born"}
+DATES_IF_IN_RANGE |= {"joined", "entered", "admitted", "registered", "updated", "opened", "closed"}
 # These are quantities even if they rise by one from row to row.
 TIMES = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "season", "age", "time"}
 TIMES |= {"years", "quarter", "month", "week", "day", "hour", "period", "trend"}
@@ -70,7 +71,11 @@ def reason_to_leave_out(column: Column, is_first: bool) -> str | None:
     if not column.is_text:
         if whole and values is not None and not column.is_category:
             _require_quantities(column, values, texts, set(words))
-        return "an identifier" if whole and _are_codes(column, n_present) else None
+        if whole and _are_codes(column, n_present):
+            return "an identifier"
+        names = list(filterfalse(DECORATED.fullmatch, column.words))
+        if len(names) <= max(20, n_present / 2):  # among many titles, one may be "1984"
+            return None
     if len(texts) > min(10, n_present / 2) and all(map(DECORATED.fullmatch, texts)):
         if column.is_category:
             return None

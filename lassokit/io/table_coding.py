@@ -1,18 +1,18 @@
 """How a table's columns became X, kept so that new rows are coded in the same way."""
 
 import re
-import warnings
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from lassokit.core.alerts import warn
 from lassokit.core.types import Indices, Mask, Matrix, Names
 from lassokit.io import table_cells, table_frames, table_layout
 from lassokit.io.dummies import require_room
 from lassokit.io.table_column import Column
-from lassokit.io.table_files import Cell, key, spelled
+from lassokit.io.table_files import Cell, key, one_thread_at_a_time, spelled
 from lassokit.io.table_header import unknown_name
 from lassokit.io.table_layout import Table
 from lassokit.io.table_options import Options
@@ -105,6 +105,7 @@ class Encoder:
     def feature_names(self) -> Names:
         return tuple(name for predictor in self.predictors for name in predictor.feature_names)
 
+    @one_thread_at_a_time()
     def __call__(self, rows: Any, given: dict[str, Any]) -> "pd.DataFrame":
         from lassokit.core.frames import PlainFrame
 
@@ -114,7 +115,7 @@ class Encoder:
             no_choice = r",? [oO]r name (the|some) columns? in (factors or in drop|factors|drop)"
             raise ValueError(re.sub(no_choice, "", str(error))) from None
         for report in reports:
-            warnings.warn(report, UserWarning, stacklevel=3)
+            warn(report)
         return PlainFrame(X, index, list(self.feature_names), copy=False)
 
     def _code(self, content: Any, given: dict[str, Any]) -> tuple[Matrix, Any, list[str]]:
@@ -168,6 +169,8 @@ class Encoder:
     def _columns_in(self, columns: list[Column], options: Options) -> list[Column]:
         """The column of each predictor."""
         if not options.header:
+            if all(column.gaps.all() for column in columns[self.n_columns :]):
+                columns = columns[: self.n_columns]
             if (lacking := self.n_columns - len(columns)) not in (0, 1):
                 raise ValueError(
                     f"The new rows have {len(columns)} columns. With header=False they need the "
@@ -182,7 +185,7 @@ class Encoder:
         for name, place, *_ in self.predictors:
             found = by_key.get(key(name), [])
             found = [column for column in found if column.name == name] or found
-            if len(found) > 1 and len(columns) == self.n_columns:
+            if len(found) > 1 and columns[-1].place + 1 == self.n_columns:
                 found = [column for column in found if column.place == place] or found
             if not found:
                 raise unknown_name("The model", name, [column.name for column in columns])

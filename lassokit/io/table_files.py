@@ -10,11 +10,17 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+from lassokit.core.alerts import FILTERS_LOCK
 
 MAX_BYTES = 50 * 10**6
 MAX_UNPACKED_BYTES = 250 * 10**6  # of a workbook, Parquet or SPSS file, which pack their own cells
-MAX_CELLS = 10**7  # of a sheet, where each cell becomes a Python object
+MAX_CELLS = 10**7  # of a sheet or a file to transpose, where each cell becomes a Python object
+MAX_ROWS = 5 * 10**6  # of text; each takes about 200 bytes while it is read, however short it is
+MAX_COLUMNS = 500_000  # and each of these about 2,000
 TOO_LARGE = "Load it with pandas, and pass the DataFrame."
 
 PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
@@ -38,6 +44,13 @@ GARBLED = re.compile(r"[^\0-\x7f]{4}|(?<![a-zA-Z])[À-ÿ][^\0-\x7f]+(?![a-zA-Z])
 INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 
 Cell = str | float  # a file of text holds only str; an empty cell is ""
+
+
+@contextmanager
+def one_thread_at_a_time() -> Iterator[None]:
+    """pandas and openpyxl change the warning filters for a moment, so calls must not overlap."""
+    with FILTERS_LOCK:
+        yield
 
 
 def content_of(source: Any) -> bytes | str:
@@ -66,6 +79,11 @@ def _require_small(size: int, state: str = "") -> None:
         raise ValueError(
             f"The file is over the limit of {MAX_BYTES / 1e6:g} MB{state}. {TOO_LARGE}"
         )
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise ValueError(f"The file is over the limit of {limit:,} {what}. {TOO_LARGE}")
 
 
 def unpacked(content: bytes, sheet: str | None, notes: list[str]) -> tuple[bytes, str | None]:
@@ -149,4 +167,4 @@ def spelled(cell: Cell) -> str:
 
 def key(name: Cell) -> str:
     """What is left of a name when case, spaces and underscores do not count."""
-    return tidy(spelled(name)).replace(" ", "").replace("_", "").casefold()
+    return tidy(spelled(name)).replace(" ", "").replace("_", "").strip("'").casefold()

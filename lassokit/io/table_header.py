@@ -9,8 +9,10 @@ import numpy as np
 
 from lassokit.io.table_column import is_number
 from lassokit.io.table_files import Cell, key, spelled
-from lassokit.io.table_text import BLANKS, Rows, first_rows
+from lassokit.io.table_options import MISSING
+from lassokit.io.table_text import BLANKS, HEAD_ROWS, Rows, first_rows, lines_of
 
+WIDE_GAP = re.compile(r"\s{2,}|\t")
 NO_HEADER = (
     "If the file has no header, pass header=False, and give the response by its place, from 0."
 )
@@ -34,14 +36,18 @@ def extent(cells: Sequence[Cell]) -> int:
     return next((j for j in range(len(cells), 0, -1) if cells[j - 1] != ""), 0)
 
 
-def separator_of(lines: list[str], wanted: Sequence[str]) -> str:
+def _separator_of(lines: list[str], wanted: Sequence[str]) -> str:
     """The separator under which a row holds the wanted names, or else rows have equal widths."""
     heads = {mark: first_rows(lines, mark) for mark in ",;\t|"}
     scores = {mark: find_header(head, wanted)[0] for mark, head in heads.items()}
     best = max(scores, key=scores.__getitem__)
-    if scores[best][0] and scores[best][1] > 1:
+    is_found = scores[best][0] and scores[best][1] > 1
+    if is_found and (best != "\t" or _is_regular(heads[best])):
         return best
     heads[BLANKS] = first_rows(lines, BLANKS)
+    if is_found:  # tabs may only line the columns up
+        is_aligned = _is_regular(heads[BLANKS]) and find_header(heads[BLANKS], wanted)[0][0]
+        return BLANKS if is_aligned else best
     regular = [mark for mark in ";\t|," if _usual_width(heads[mark]) > 1]
     cells = (str(cell) for row in heads[BLANKS][-5:] for cell in row)
     if _usual_width(heads[BLANKS]) > 1 and not (regular and re.search("[,;|]", "".join(cells))):
@@ -50,6 +56,23 @@ def separator_of(lines: list[str], wanted: Sequence[str]) -> str:
         return best  # a single column
     n_numbers = {mark: sum(sum(map(is_number, row)) for row in heads[mark]) for mark in regular}
     return max(regular, key=n_numbers.__getitem__, default=best)
+
+
+def _is_regular(head: Rows) -> bool:
+    """Whether the rows are equally wide, apart from lone cells, and a header that is one short."""
+    widths = [len(cells) for cells in head if n_filled(cells) > 1]
+    return len(set(widths[1:])) == 1 and widths[1] - widths[0] in (0, 1)
+
+
+def split_lines(text: str, wanted: Sequence[str]) -> tuple[list[str], str]:
+    """The lines and their separator. In aligned columns, a single blank may be part of a cell."""
+    lines = lines_of(text)
+    separator = _separator_of(lines, wanted)
+    if separator == BLANKS and not _is_regular(first_rows(lines, BLANKS)):
+        tabbed = [WIDE_GAP.sub("\t", line.strip()) for line in lines[:HEAD_ROWS]]
+        if _is_regular(head := first_rows(tabbed, "\t")) and _usual_width(head) > 1:
+            return [WIDE_GAP.sub("\t", line.strip()) for line in lines], "\t"
+    return lines, separator
 
 
 def _usual_width(head: Rows) -> int:
@@ -91,17 +114,26 @@ def looks_like_data(head: Rows, k: int) -> bool:
     theirs = {j for j, cell in enumerate(neighbour) if is_number(cell)}
     if not numbers or len(theirs.intersection(numbers)) < 0.6 * max(len(theirs), len(numbers)):
         return False
+    words = (str(head[k][j]) for j in theirs.difference(numbers) if j < len(head[k]))
+    if any(word[:1].isalpha() and word not in MISSING for word in words):
+        return False
     texts = [spelled(head[k][j]).replace(",", ".") for j in numbers]
     if len(texts) < 2 or not all(re.fullmatch(r"-?\d+(\.\d*)?", text) for text in texts):
         return True
-    steps = np.diff([float(text) for text in texts])  # of years or wavelengths, for example
+    values = np.array(texts, float)  # years or wavelengths, for example
+    steps, are_years = np.diff(values), ((values % 1 == 0) & (abs(values - 1950) < 150)).all()
     is_even = np.ptp(steps) < 0.1 * abs(steps[0]) and (len(steps) > 1 or steps[0] == 1)
-    return not (is_even or (len(steps) > 5 and abs(np.sign(steps).sum()) == len(steps)))
+    is_sorted = abs(np.sign(steps).sum()) == len(steps)
+    return not (is_even or (is_sorted and (are_years or len(steps) > 5)))
 
 
 def is_false_header(head: Rows, k: int, response: str) -> bool:
     """Whether the row that names the response is data, in which that word happens to occur."""
     cells, j = head[k], list(map(key, head[k])).index(key(response))
+    pattern = list(map(is_number, cells))
+    n_alike_above = sum(list(map(is_number, row)) == pattern for row in head[:k])
+    if any(pattern) and n_alike_above > 1:
+        return True
     if not looks_like_data(head, k):
         return False
     recurs = any(row[j : j + 1] == [cells[j]] and row != cells for row in head)

@@ -15,7 +15,7 @@ from lassokit.io.table_column import Column, is_number, letter_of, shows_mark
 from lassokit.io.table_files import Cell, key, spelled, tidy
 from lassokit.io.table_header import NO_HEADER, TRANSPOSED, extent, find_header, n_filled
 from lassokit.io.table_options import Options
-from lassokit.io.table_text import BLANKS, Rows, TextGrid, head_of, lines_of
+from lassokit.io.table_text import BLANKS, Rows, TextGrid, head_of
 from lassokit.io.table_workbook import SheetGrid, sheets_of
 
 if TYPE_CHECKING:
@@ -69,18 +69,14 @@ def table_of(
     elif isinstance(content, bytes | str):
         if isinstance(content, bytes):
             content = table_files.decode(content, options.encoding, notes)
-        lines = lines_of(content)
         in_a_row = wanted if options.header and not options.transpose else []
-        grid = TextGrid(lines, table_header.separator_of(lines, in_a_row))
-        del lines
+        grid = TextGrid(*table_header.split_lines(content, in_a_row))
     else:
         return _table_of_frame(content, options, notes)
     if not len(grid.numbers):
         raise ValueError("The file is empty: it has only blank rows.")
 
-    address: Callable[[int, int], str] = lambda place, row: f"{letter_of(place)}{row}"  # noqa: E731
-    if options.transpose:
-        grid, address = _turned(grid, notes)
+    grid, address = _turned(grid, notes) if options.transpose else (grid, _address)
     head = head_of(grid.rows())
     if not names and max(map(n_filled, head), default=0) < 2:
         raise ValueError(
@@ -98,7 +94,10 @@ def table_of(
         notes += [f"What is above row {grid.numbers[start]} was skipped."] if start else []
         body = _body(grid, start, True, options, notes)
         header = [f"x{j}" for j in range(np.bincount(grid.widths[body]).argmax())]
-    return Table(_columns(grid, header, body, options, address, as_text), grid.separator)
+    columns = _columns(grid, header, body, options, address, as_text)
+    while response and not options.header and len(columns) > 1 and columns[-1].gaps.all():
+        columns.pop()  # each row ends in a separator
+    return Table(columns, grid.separator)
 
 
 def _table_of_frame(frame: "pd.DataFrame", options: Options, notes: list[str]) -> Table:
@@ -146,8 +145,14 @@ def _sheet_with(
     return sheets[chosen]
 
 
+def _address(place: int, row: int) -> str:
+    return f"{letter_of(place)}{row}"
+
+
 def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, Callable[[int, int], str]]:
     """The grid with its rows as columns, and what gives a cell's address in the file."""
+    table_files.require_at_most(len(grid.numbers), table_files.MAX_COLUMNS, "variables")
+    table_files.require_at_most(grid.widths.sum(), table_files.MAX_CELLS, "cells to transpose")
     rows = dict(zip(grid.numbers.tolist(), grid.rows()))
     width = np.bincount(grid.widths).argmax()
     for number in [number for number, cells in rows.items() if _is_prose(cells, grid)]:
@@ -164,7 +169,7 @@ def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, Callable[[int, int], st
                 f"Row {number} has {len(cells)} cells, but most rows have {width}. Correct it."
             )
     turned = grid.like(zip(*rows.values()))
-    return turned, lambda place, row: f"{letter_of(row - 1)}{numbers[place]}"
+    return turned, lambda place, row: _address(row - 1, numbers[place])
 
 
 def _header_row(
@@ -213,15 +218,17 @@ def _body(grid: Grid, start: int, has_notes: bool, options: Options, notes: list
 def _is_prose(cells: list[Cell], grid: Grid) -> bool:
     """A lone cell of prose. A lone word or number is a row with missing values."""
     filled = [spelled(cell) for cell in cells if cell != ""]
-    if grid.separator == BLANKS and len(cells) != grid.widths[len(grid.widths) // 2]:
-        is_words = sum(map(is_number, filled)) < len(filled) / 3
-        filled = [" ".join(filled)] if is_words or filled[0] == "#" else filled
+    is_cut = grid.separator == BLANKS and len(cells) != grid.widths[len(grid.widths) // 2]
+    if is_cut and (re.match(r"[#*]|\w+:$", str(cells[0])) or not any(map(is_number, filled))):
+        filled = [" ".join(filled)]
     return len(filled) == 1 and PROSE.match(filled[0]) is not None
 
 
 def _fitted(header: list[str], grid: Grid, body: Indices) -> list[str]:
-    """With no "#" in front, as NumPy writes, and with the field that R omits above row names."""
+    """Without quotes or NumPy's "#", and with the field that R omits above its row names."""
     widths = grid.widths[body]
+    if grid.separator == BLANKS and all(re.fullmatch("'.+'", name) for name in header):
+        header = [name[1:-1] for name in header]
     if header[0] == "#" and grid.separator == BLANKS and (widths == len(header) - 1).all():
         return header[1:]
     if not isinstance(grid, TextGrid) or (widths != len(header) + 1).any():
@@ -264,6 +271,9 @@ def _columns(
         remedy = f" If it is not data, pass {options.skipping(rows[misfits])}."
         if misfits.all() and (widths == len(header) + 1).all():
             remedy = f" If the rows start with their names, put a {mark} before the header."
+        elif misfits.all() and options.header:
+            skipping = options.skipping(grid.numbers[: body[0]])
+            remedy = f" If the columns have no names, pass header=False and {skipping}."
         elif misfits.sum() > 20:
             remedy = ""
         raise ValueError(

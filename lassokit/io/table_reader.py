@@ -12,7 +12,7 @@ from lassokit.core.types import Mask, Vector
 from lassokit.io import table_cells, table_coding, table_frames, table_layout
 from lassokit.io.table_coding import GAP_LEVEL, Encoder, Predictor
 from lassokit.io.table_column import Column
-from lassokit.io.table_files import key, spelled, tidy
+from lassokit.io.table_files import key, one_thread_at_a_time, spelled, tidy
 from lassokit.io.table_header import NO_HEADER, TRANSPOSED, unknown_name
 from lassokit.io.table_layout import Table
 from lassokit.io.table_options import MISSING, Options, listed
@@ -25,6 +25,7 @@ Roles = dict[Column, str]
 GAP_CODES = (-99, -999, -9999)  # among numbers that are otherwise not negative
 
 
+@one_thread_at_a_time()
 def read_table(
     path: Any,
     response: str | int,
@@ -54,8 +55,9 @@ def read_table(
     left out. The result's ``description`` lists these decisions, so read it. Whatever could be
     read in two ways is refused, with a message that names the cell.
 
-    The limit is 50 MB, also when unpacked, and 10⁸ cells of dummies. A workbook, SPSS or Parquet
-    file may unpack to 250 MB, and a sheet may have 10⁷ cells.
+    The limits are 50 MB, also when unpacked, 5 million rows, 500,000 columns and 10⁸ cells of
+    dummies. A workbook, SPSS or Parquet file may unpack to 250 MB. A sheet, or a file to transpose,
+    may have 10⁷ cells.
 
     Parameters
     ----------
@@ -150,7 +152,7 @@ def read_table(
     if fill_missing and (where := table_coding.count_gaps([c for c in used if c in values], kept)):
         notes.append(f"Missing numbers were filled with their column's median ({where}).")
 
-    digest, width = table_layout.digest(content), len(table.columns)
+    digest, width = table_layout.digest(content), table.columns[-1].place + 1
     encoder = Encoder(predictors, options, digest, table.separator, marks, width, target.place)
     names = encoder.feature_names
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -288,7 +290,7 @@ def _columns_to_use(
 
 def _without_constants(columns: list[Column], target: Column, notes: list[str]) -> list[Column]:
     """No row is lost to a column that would have one value in the rows that remain."""
-    gappy = [column for column in columns if column.gaps.any()]
+    gappy = [c for c in columns if c.gaps.any() and (c.gaps & ~target.gaps).any()]
     if target.options.fill_missing or not gappy:
         return columns
     complete = ~np.any([column.gaps for column in [target, *gappy]], axis=0)

@@ -28,7 +28,13 @@ Rows = list[list[Cell]]
 
 def lines_of(text: str) -> list[str]:
     text = text.removeprefix("\ufeff").replace("\0", "")
-    return (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).split("\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    table_files.require_at_most(text.count("\n") - 1, table_files.MAX_ROWS, "rows")
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > table_files.MAX_COLUMNS:
+        n_marks = max(*map(longest.count, ",;\t|"), longest.count(" ") - longest.count("  ") * 2)
+        table_files.require_at_most(n_marks, table_files.MAX_COLUMNS, "columns")
+    return lines
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
@@ -54,7 +60,8 @@ def head_of(rows: Iterable[list[Cell]]) -> Rows:
 
 
 def first_rows(lines: list[str], separator: str) -> Rows:
-    spaced = map(_single_blanks, lines) if separator == BLANKS else lines
+    start = itertools.islice(filter(None, lines), 100 * HEAD_ROWS)  # a sheet may trail empty cells
+    spaced = map(_single_blanks, start) if separator == BLANKS else start
     rows = _reader((line + "\n" for line in spaced), separator)
     return head_of([tidy(field) for field in fields] for fields in rows)
 

@@ -1,0 +1,229 @@
+"""The habits of published tables: each is read rightly, or one message says how to read it."""
+
+import ast
+import datetime
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import lassokit as lk
+
+
+def read(text, response="y", **options):
+    return lk.read_table(text.replace(" / ", "\n").encode(), response, **options)
+
+
+def with_column(name, cells):
+    rows = (f"{cell},{k % 4}.5,{k % 3}" for k, cell in enumerate(cells))
+    return " / ".join([f"{name},x,y", *rows])
+
+
+def message(text, response="y", **options):
+    with pytest.raises(ValueError) as caught:
+        read(text, response, **options)
+    return str(caught.value)
+
+
+def argument(name, message):
+    return {name: ast.literal_eval(re.search(rf"{name}=(\[.*?\]|\w+)", message)[1])}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",x,pet,y / 1,2,y,7 / 2,4,n,8 / 3,3,y,9",
+        "x\tpet\ty / a\t2\ty\t7 / b\t4\tn\t8 / c\t3\ty\t9",
+        "x,pet,y / a,2,y,7 / b,4,n,8 / c,3,y,9",
+        "'x' 'pet' 'y' / 2 y 7 / 4 n 8 / 3 y 9",
+        "x\tpet  y / 2\t\ty\t7 / 4 n\t8 / 3\ty 9",
+        'x,pet,y,note / 2,y,7,"one / two" / 4,n,8,"one two" / 3,y,9,one two',
+    ],
+)
+def test_a_cell_that_equals_the_responses_name_is_no_header(text):
+    data = read(text)
+    assert (data.X.tolist(), data.y.tolist()) == ([[2, 1], [4, 0], [3, 1]], [7, 8, 9])
+
+
+@pytest.mark.parametrize("response", ["y", "7.5", "cat"])
+def test_a_file_without_a_header_loses_no_row(response):
+    text = "2.5,40,cat,7.5 / 4.1,10,dog,8 / 3,25,cat,9"
+    data = read(text, 3, **argument("header", message(text, response)), columns=[2, 0])
+    assert (data.feature_names, data.y.tolist()) == (("x2=dog", "x0"), [7.5, 8, 9])
+
+
+def test_a_line_of_counts_is_no_header():
+    text = "3,2,y / 2.5,40,1,1,7 / 4.1,10,0,1,8 / 3,25,1,0,9"
+    hint = message(text)
+    assert read(text, 4, **argument("header", hint), **argument("skip_rows", hint)).X.shape == (
+        3,
+        4,
+    )
+
+
+@pytest.mark.parametrize("header", ["0,1,2", "1990,2005,2011", "400.5,402.5,404.5"])
+def test_numbers_that_label_an_axis_are_a_header(header):
+    assert read(f"{header} / 5,1,7 / 2,9,8", header.split(",")[-1]).y.tolist() == [7, 8]
+
+
+def test_a_name_that_is_only_a_cell_is_no_column():
+    assert "nearest are" in message("x,pet,cost / 2,n,7 / 4,y,8 / 3,n,9")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "probe,a,b,c / y,7,8,9 / p,2,4,3 / q,1,0,5 / r,1,1,2",
+        "a,b,c / p,2,4,3 / q,1,0,5 / r,1,1,2 / y,7,8,9",
+        "y,7,8,9 / p,2,4,3 / q,1,0,5 / r,1,1,2",
+        "probe,a,b,c / y,ill,well,ill / p,2,4,3 / q,1,0,5 / r,1,1,2",
+    ],
+)
+def test_variables_in_rows_are_recognized(text):
+    data = read(text, **argument("transpose", message(text)))
+    assert data.X.tolist() == [[2, 1, 1], [4, 0, 1], [3, 5, 2]]
+    assert "Cell C" in message(text.replace("p,2,4", "p,2,four"), transpose=True)
+
+
+def test_a_repeated_name_matters_only_if_it_is_used():
+    text = "p,flag,q,flag,y / 1,a,2,b,3 / 2,b,5,a,4"
+    assert "['flag']" in message(text) and "['column D']" in message(text)
+    assert read(text, drop="flag").feature_names == ("p", "q")
+    assert read(text, columns=["q", "p"]).feature_names == ("q", "p")
+    data = read(text, drop="column D")
+    assert data.feature_names == ("p", "flag=b", "q")
+    assert data.encode(data.table).equals(data.frame)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("row.names", [1, 2, 4, 5, 9, 10]),
+        ("fare code", ["B/2 17", 4410, "XR 55", 9023, 1187, 3301]),
+        ("NO", [1, 2, 4, 5, 9, 10]),
+        ("film", [*(f"Part {chr(65 + k)}" for k in range(25)), 1984]),
+    ],
+)
+def test_identifiers_are_left_out_and_stay_in_the_table(name, cells):
+    data = read(with_column(name, cells))
+    assert data.feature_names == ("x",)
+    assert list(map(str, data.table[name])) == list(map(str, cells))
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("Year", range(1990, 2002)), ("week", range(12)), ("NO", [31, 8, 54, 17, 40, 22])],
+)
+def test_quantities_that_resemble_identifiers_are_kept(name, cells):
+    assert read(with_column(name, cells)).X[:, 0].tolist() == list(cells)
+
+
+def test_the_table_keeps_identifiers_as_they_were_written():
+    text = "id,card id,x,y / 007,12345678901234567891,1,2 / 008,2,,3 / 010,3,4,5"
+    table = read(text, drop_missing=True).table
+    assert table.to_numpy().tolist() == [["007", "12345678901234567891", 1, 2], ["010", "3", 4, 5]]
+    frame = pd.DataFrame({"x": [1, 3], "y": [2, 5]}, pd.Index(["a", "b"], name="who"))
+    assert lk.read_table(frame, "y").table.who.tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize("cell", ["late", "1"])
+def test_no_row_is_lost_to_a_column_of_one_value(cell):
+    text = with_column("flag", ["", cell, "", cell, ""])
+    assert read(text, drop_missing=True).X.shape == (5, 1)
+
+
+def test_one_hint_lists_every_mark_and_keeps_the_usual_ones():
+    text = "a,b,pet,y / 1,?,cat,2 / .,5,dog,3 / 3,4,--,5 / 4,NA,cat,4 / 5,7,dog,1 / 2,2,cat,1"
+    data = read(text, **argument("missing_values", message(text)), drop_missing=True)
+    assert data.X.tolist() == [[5, 7, 1], [2, 2, 0]]
+
+
+def test_one_hint_lists_every_summary_row():
+    text = "k,x,y / ,cm,kg / a,1,2 / Subtotal,1,2 / b,2,1 / a,5,5 / Total,8,8"
+    assert read(text, **argument("skip_rows", message(text, skip_rows=2))).y.tolist() == [2, 1, 5]
+
+
+def test_likely_marks_are_reported():
+    data = read(with_column("pet", ["?", "cat", "dog", "?", "cat", "dog"]))
+    assert "'?' in 'pet'" in data.description and "baseline 'cat'" in data.description
+    assert "'-999' in 'age'" in read(with_column("age", [30, -999, 41])).description
+    assert "likely" not in read(with_column("sign", "+-+-")).description
+
+
+def test_filling_keeps_every_row_that_has_a_response():
+    text = "x,pet,gap,y / 1,cat,,2 / ,dog,,3 / 90,dog,, / 2,,,5 / 9,cat,,1"
+    data = read(text, fill_missing=True)
+    assert data.feature_names == ("x", "pet=dog", "pet=missing")
+    assert data.X.tolist() == [[1, 0, 0], [2, 1, 0], [2, 0, 1], [9, 0, 0]]
+    assert "median (1 in 'x')" in data.description and "1 of 5 rows" in data.description
+    assert data.table.x.isna().tolist() == [False, True, False, False]
+    assert "Choose one" in message(text, fill_missing=True, drop_missing=True)
+
+
+def test_a_dataframes_types_are_followed_and_it_is_not_changed():
+    frame = pd.DataFrame(
+        {
+            "ward": pd.Categorical([10, 2, 10]),
+            "smokes": [True, False, True],
+            "stay": pd.to_timedelta([90, 30, 60], unit="m"),
+            "seen": pd.to_datetime(["2020-01-01"] * 3),
+            0: [1.0, 2.0, 4.0],
+        }
+    )
+    before = frame.copy()
+    data = lk.read_table(frame, 0)
+    assert data.feature_names == ("ward=10", "smokes=True", "stay")
+    assert data.X[:, 2].tolist() == [1.5, 0.5, 1]
+    data.y[:] = 0
+    pd.testing.assert_frame_equal(frame, before)
+
+
+def workbook(rows, change=lambda sheet: None):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(content)
+    return content.getvalue()
+
+
+def with_results(content, result):
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(out := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % result, old.read(name)))
+    return out.getvalue()
+
+
+ROWS = [["x", "pet", "y"], [1, "cat", 2], [4, "dog", 3], [2, "cat", 7]]
+
+
+def test_formulas_without_results_are_refused():
+    content = workbook([*ROWS, ["=A2+4", "=B2", "=C2+3"]])
+    for unsaved in content, with_results(content, 0):
+        with pytest.raises(ValueError, match=r"Cell A5 .* formula .* save it"):
+            lk.read_table(unsaved, "y")
+    assert lk.read_table(with_results(content, 5), "y", drop="pet").y.tolist() == [2, 3, 7, 5]
+    assert len(lk.read_table(content, "y", skip_rows=5).y) == 3
+
+
+@pytest.mark.parametrize("error", ["#CALC!", "#FIELD!", "#WERT!", "#GETTING_DATA"])
+def test_a_spreadsheets_error_is_no_level(error):
+    with pytest.raises(ValueError, match=r"Cell B5 .* spreadsheet's error"):
+        lk.read_table(workbook([*ROWS, [3, error, 1]]), "y")
+
+
+def test_durations_are_hours_and_what_is_hidden_is_reported():
+    def hide(sheet):
+        sheet.row_dimensions[3].hidden = sheet.column_dimensions["B"].hidden = True
+
+    spans = ["stay", *(datetime.timedelta(hours=hours) for hours in (1.5, 30, 2))]
+    data = lk.read_table(workbook([[*row, span] for row, span in zip(ROWS, spans)], hide), "y")
+    assert np.allclose(data.frame.stay, [1.5, 30, 2]) and "hours" in data.description
+    assert re.search(r"Hidden rows .*: 3\..*\nHidden columns .*: B\.", data.description)
