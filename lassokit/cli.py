@@ -1,17 +1,18 @@
 """The ``lassokit`` command."""
 
 import argparse
+import codecs
 import io
-import secrets
 import signal
 import sys
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import NoReturn
 
 import lassokit
 from lassokit.core import checks
-from lassokit.course import FIRST_CHAPTER, copy_course
+from lassokit.course import FIRST_CHAPTER, copy_course, notebooks_folder
 from lassokit.lab import serve
 
 
@@ -49,14 +50,67 @@ def _parser() -> argparse.ArgumentParser:
     )
     grade.set_defaults(command=_grade)
     add = grade.add_argument
-    add("homework", help="the set, such as hw03")
-    add("submissions", type=Path, help="a folder or a zip archive, as Canvas or Moodle gives it")
+    add("homework", help="the set, such as hw03, or your own midterm/tasks.py")
+    add("submissions", type=Path, help="a learning system's download, a folder or one notebook")
     add("-o", "--output", type=Path, default="marks.csv", help="the table (default: marks.csv)")
     add("--seed", type=int, help="draw the same problems as an earlier run (default: a new seed)")
     add("-j", "--jobs", type=int, help="notebooks to run at once (default: one a core)")
-    add("--timeout", type=float, default=30, help="seconds for a cell or a task (default: 30)")
+    add("--timeout", type=float, default=30, help="CPU seconds for a cell or a task (default: 30)")
     add("--memory", type=float, default=2000, help="megabytes for a notebook (default: 2000)")
+    add(
+        "--update", action="store_true", help="add to the table, and keep its seed and your changes"
+    )
+    add("--due", type=_moment, help='mark later attempts as late, as in "2026-12-05 23:59"')
+    add(
+        "--encoding",
+        type=_encoding,
+        help="of the names in an old zip archive, such as cp866 or gbk",
+    )
+
+    gradebook = commands.add_parser(
+        "gradebook",
+        help="put the marks into your gradebook's export",
+        description="Copy your gradebook's export, with one column filled from the table of marks "
+        "as it stands. Nothing is graded again, and no other cell changes.",
+    )
+    gradebook.set_defaults(command=_gradebook)
+    add = gradebook.add_argument
+    add("marks", type=Path, help="the table that `lassokit grade` wrote")
+    add("export", type=Path, help="the CSV file that your learning system exported")
+    add("--column", required=True, help='the title of the column to fill, such as "Set 3 (71)"')
+    add("-o", "--output", type=Path, help="(default: marks_gradebook.csv, for marks.csv)")
+    add("--scale", type=float, default=1, help="multiply each mark by this (default: 1)")
+    add("--encoding", type=_encoding, help="of a file that is not Unicode (default: cp1252)")
+
+    for name, command, purpose in [
+        ("new-homework", _new_homework, "start a set of your own tasks, in a new folder"),
+        ("test-homework", _test_homework, "try your set's checks on right and wrong answers"),
+        ("hand-out", _hand_out, "make the students' copy of your set, without its solutions"),
+    ]:
+        own = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        own.set_defaults(command=command)
+        own.add_argument("folder", type=Path, help="the set's folder, such as midterm")
     return parser
+
+
+def _moment(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text if ":" in text else f"{text} 23:59")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'write {text!r} as in "2026-12-05 23:59"') from None
+    return (
+        moment.replace(second=59, tzinfo=None)
+        if text.count(":") < 2
+        else moment.replace(tzinfo=None)
+    )
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{name!r} is unknown. Use a name such as cp866") from None
+    return codecs.lookup(name).name
 
 
 def _lab(args: argparse.Namespace) -> int:
@@ -75,29 +129,64 @@ def _lab(args: argparse.Namespace) -> int:
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from lassokit.homework.grading.run import grade_class
+    from lassokit.homework.grading.run import Options, grade_class
 
+    options = Options(
+        seed=None if args.seed is None else checks.as_count("--seed", args.seed, 0),
+        update=args.update,
+        n_jobs=None if args.jobs is None else checks.as_count("--jobs", args.jobs),
+        seconds=checks.as_number("--timeout", args.timeout, strict=True),
+        megabytes=checks.as_number("--memory", args.memory, 500),
+        due=args.due,
+        encoding=args.encoding,
+    )
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # clear up as after Ctrl-C
     try:
-        rows = grade_class(
-            args.homework,
-            args.submissions,
-            args.output,
-            seed=secrets.randbelow(10**9)
-            if args.seed is None
-            else checks.as_count("--seed", args.seed, 0),
-            n_jobs=-1 if args.jobs is None else checks.as_count("--jobs", args.jobs),
-            seconds=checks.as_number("--timeout", args.timeout, strict=True),
-            megabytes=checks.as_number("--memory", args.memory, 500),
-        )
+        handed_out = notebooks_folder() / "homework"
+        lines = grade_class(args.homework, args.submissions, args.output, handed_out, options)
     except KeyboardInterrupt:
-        print(f"Stopped. The marks that were finished are in {args.output}", file=sys.stderr)
+        saved = "The earlier marks" if args.update else "The marks that were finished"
+        print(f"Stopped. {saved} are in {args.output}", file=sys.stderr)
         return 130
     finally:
         signal.signal(signal.SIGTERM, usual)
-    if troubled := sum(bool(row.faults) for row in rows):
-        print(f"{troubled} of {len(rows)} rows have a status other than ok.")
-    return int(any(row.marks is None for row in rows))
+    if troubled := sum(bool(line.status) for line in lines):
+        print(f"{troubled} of {len(lines)} rows have a status other than ok.")
+    return int(any(line.graded is None for line in lines))
+
+
+def _gradebook(args: argparse.Namespace) -> int:
+    from lassokit.homework.grading.gradebook import fill_gradebook
+
+    scale = checks.as_number("--scale", args.scale, strict=True)
+    fill_gradebook(
+        args.marks, args.export, args.column, args.output, scale=scale, encoding=args.encoding
+    )
+    return 0
+
+
+def _new_homework(args: argparse.Namespace) -> int:
+    from lassokit.homework.authoring.starter import start_set
+
+    start_set(args.folder)
+    print(f"Started a set with two tasks. Read {args.folder / 'README.md'} for the next steps.")
+    return 0
+
+
+def _test_homework(args: argparse.Namespace) -> int:
+    from lassokit.homework.authoring.review import review_set
+
+    faults = review_set(args.folder)
+    print(f"{faults} faults, in capitals above." if faults else "The checks passed every test.")
+    return int(bool(faults))
+
+
+def _hand_out(args: argparse.Namespace) -> int:
+    from lassokit.homework.authoring.handout import hand_out
+
+    notebook, tasks = hand_out(args.folder)
+    print(f"Give your students {notebook} and {tasks}, to keep in one folder.")
+    return 0
 
 
 def main(argv: Sequence[str] | None = None) -> int:

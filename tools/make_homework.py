@@ -1,4 +1,4 @@
-"""Generate the students' homework from the masters in instructor/, with nbgrader's preprocessors.
+"""Generate the students' homework from the masters in instructor/, as nbgrader would.
 
 Usage: python -m tools.make_homework [hw03 ...]   (every set by default)
 """
@@ -8,22 +8,20 @@ import sys
 import nbformat
 from nbgrader import preprocessors
 
-from tools.masters import MASTERS
-from tools.notebooks import ROOT
+from lassokit.homework.authoring.masters import read_notebook, without_solutions
+from tools.masters import MASTERS, ROOT
 
 COPIES = ROOT / "notebooks/homework"
-STEPS = [  # those of `nbgrader generate_assignment` that need no database
+STEPS = [  # what `nbgrader generate_assignment` does to the cells' metadata
     preprocessors.LockCells,
-    preprocessors.ClearSolutions,
-    preprocessors.ClearOutput,
     preprocessors.CheckCellMetadata,
-    preprocessors.ClearHiddenTests,
     preprocessors.ComputeChecksums,
 ]
 
 
 def student_copy(homework: str) -> nbformat.NotebookNode:
-    notebook, resources = nbformat.read(MASTERS / f"{homework}.ipynb", 4), {"nbgrader": {}}
+    blank = without_solutions(read_notebook(MASTERS / f"{homework}.ipynb"))
+    notebook, resources = nbformat.from_dict(blank), {"nbgrader": {}}
     for step in STEPS:
         notebook, resources = step().preprocess(notebook, resources)
     return notebook

@@ -6,14 +6,11 @@ This is the only part of marking that runs in the student's process.
 import contextlib
 import copy
 import io
-import json
-import pickle
 import sys
 import traceback
 import tracemalloc
 import types
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +19,7 @@ from lassokit.homework.references import LIBRARIES, own_functions_used_by, reach
 from lassokit.homework.task import Case
 
 MAX_TEXT, MAX_NUMBERS = 600, 10**6
+NOT_A_FUNCTION = "not a function"
 
 
 class Call(NamedTuple):
@@ -52,7 +50,7 @@ class Outcome(NamedTuple):
 def attempt(function: Any, call: Call) -> Outcome:
     """Call the function on copies of the case's arguments."""
     if not callable(function):
-        return Outcome("stopped", f"The answer is a {type(function).__name__}, not a function.")
+        return Outcome("stopped", f"The answer is a {type(function).__name__}, {NOT_A_FUNCTION}.")
     case, forbids, uses = call.case, call.forbids, own_functions_used_by(function)
     arguments, printed, peak_bytes = copy.deepcopy(case), _FirstLines(), 0
     try:
@@ -80,16 +78,6 @@ def attempt(function: Any, call: Call) -> Outcome:
         and not np.array_equal(arguments[name], array, equal_nan=array.dtype == float)
     ]
     return Outcome(kind, detail, modified, printed.getvalue(), uses, peak_bytes)
-
-
-def serve(namespace: dict[str, Any], request: str, reply: str) -> None:
-    """Answer the class grader: read calls from one file, and write their outcomes to another."""
-    name, calls = pickle.loads(Path(request).read_bytes())
-    if name in namespace:
-        outcomes = [attempt(namespace[name], call) for call in calls]
-    else:
-        outcomes = [Outcome("missing")] * len(calls)
-    Path(reply).write_text(json.dumps(outcomes))
 
 
 @contextlib.contextmanager

@@ -65,7 +65,7 @@ class Feedback:
 
     def _repr_html_(self) -> str:
         parts = [f"<b>{escape(self.task)}: {self.score} of {self.max_score} points</b>"]
-        parts += [f"<div>{_prose(self.note)}</div>"] if self.note else []
+        parts += [f"<div>{as_html(self.note)}</div>"] if self.note else []
         color = "#8C8C8C" if self.note == NOT_ATTEMPTED else _color(self.score, self.max_score)
         return _panel(color, "".join(parts + [_verdict_html(v) for v in self._verdicts]))
 
@@ -95,7 +95,7 @@ class Summary:
 
     def _repr_html_(self) -> str:
         cell = '<td style="text-align:left;padding:2px 16px 2px 0">{}</td>'.format
-        rows = "".join(f"<tr>{''.join(cell(_prose(s)) for s in row)}</tr>" for row in self._rows())
+        rows = "".join(f"<tr>{''.join(cell(as_html(s)) for s in row)}</tr>" for row in self._rows())
         return _panel(
             _color(self.score, self.max_score),
             f"<b>{escape(self.homework)}: {self.score} of {self.max_score} points</b>"
@@ -112,16 +112,17 @@ def _panel(color: str, content: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{content}</div>'
 
 
-def _prose(text: str) -> str:
+def as_html(text: str) -> str:
+    """Text, with what stands between backticks set as code."""
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 
 def _verdict_html(v: Verdict) -> str:
-    parts = [f"<div>{_prose(v.complaint)}</div>"] if v.complaint else []
+    parts = [f"<div>{as_html(v.complaint)}</div>"] if v.complaint else []
     if v.diagnosis:
-        parts.append(f"<div><b>Likely cause.</b> {_prose(v.diagnosis)}</div>")
+        parts.append(f"<div><b>Likely cause.</b> {as_html(v.diagnosis)}</div>")
     if v.clue:
-        parts.append(f"<div><b>A clue.</b> {_prose(v.clue)}</div>")
+        parts.append(f"<div><b>A clue.</b> {as_html(v.clue)}</div>")
     if v.example:
         style = "margin:4px 0;padding:6px;background:#8882;white-space:pre-wrap"
         code = f'<pre style="{style}">{escape(v.example)}</pre>'

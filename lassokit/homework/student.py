@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from lassokit.core import checks
@@ -10,7 +11,7 @@ from lassokit.homework.feedback import NOT_DEFINED, Feedback, Summary
 from lassokit.homework.judging import arguments_of, draw_cases
 from lassokit.homework.marking import each_pointing_back, mark, pointing_back
 from lassokit.homework.references import reached_from
-from lassokit.homework.sets import find_task, tasks_of, tasks_up_to
+from lassokit.homework.sets import IN_USE, find_task, load_tasks, name_of, tasks_of, tasks_up_to
 from lassokit.homework.task import Task
 
 # Set in the kernels of `lassokit grade`. It does its own marking, so the notebook's is skipped.
@@ -37,6 +38,8 @@ def check(task: str, answer: Callable[..., Any], *, seed: int | None = None) -> 
     soft_threshold: 0 of 4 points
     not attempted
     """
+    if GRADING in os.environ:
+        return Feedback(str(task), 0, note="marked by the grader")
     *earlier, found = tasks_up_to(task)
     if not callable(answer):
         raise TypeError(f'Pass the function itself, without calling it: check("{task}", {task}).')
@@ -66,13 +69,15 @@ def summary(homework: str, answers: Mapping[str, Any], *, seed: int | None = Non
     >>> summary("hw03", {}).score
     0
     """
+    if GRADING in os.environ:
+        return Summary(str(homework), ())
     feedback = [
         _mark(task, answers[task.name], seed)
         if task.name in answers
         else Feedback(task.name, task.points, note=NOT_DEFINED)
         for task in tasks_of(homework)
     ]
-    return Summary(homework, each_pointing_back(feedback))
+    return Summary(name_of(homework), each_pointing_back(feedback))
 
 
 def case_arguments(task: str, *, seed: int, number: int) -> tuple:
@@ -98,9 +103,27 @@ def case_arguments(task: str, *, seed: int, number: int) -> tuple:
     return tuple(arguments_of(cases[number]).values())
 
 
+def use_tasks(path: str | os.PathLike) -> None:
+    """Make a teacher's own tasks known to `check`, `summary` and `case_arguments`.
+
+    The notebooks of ``lassokit new-homework`` call this in their first cell.
+
+    Parameters
+    ----------
+    path : str or path
+        The Python file that came with the notebook. It is run, so it must be one that you trust.
+
+    Examples
+    --------
+    >>> use_tasks("midterm_tasks.py")  # doctest: +SKIP
+    """
+    if GRADING not in os.environ:  # the grader has the teacher's file, and the notebook is alone
+        tasks, name = load_tasks(Path(path)), name_of(os.fspath(path))
+        IN_USE.pop(name, None)  # the latest comes first, where two sets have a task of one name
+        IN_USE[name] = tasks
+
+
 def _mark(task: Task, answer: Any, seed: int | None, pictures: bool = False) -> Feedback:
-    if GRADING in os.environ:
-        return Feedback(task.name, task.points, note="marked by the grader")
     return mark(
         task,
         lambda calls: [attempt(answer, call) for call in calls],

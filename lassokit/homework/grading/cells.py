@@ -1,71 +1,82 @@
-"""A submitted notebook's code, and what can be saved from a cell that fails."""
+"""Splitting a cell into statements, so that one that fails costs only what needs it."""
 
 import ast
-import json
 import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-from lassokit.homework.grading.submissions import UnreadableError
-
-
-def code_cells(content: bytes) -> list[str]:
-    """The source of each code cell. Nothing else in the file is trusted, or needs to be valid."""
-    try:
-        cells = json.loads(content)["cells"]
-        sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise UnreadableError("not a valid notebook" if content else "an empty file") from None
-    return _without_leftover_stubs([s.encode(errors="replace").decode() for s in sources])
+# Magics that run their cell as it is, apart from timing or silencing it.
+WRAPPER = re.compile(r"\A\s*%%(time|capture|prun)([ \t]+-\S+)*[ \t]*$", re.MULTILINE)
+BLOCK_START = re.compile(r"\n(?=[^\s#)\]}])(?!(?:else|elif|except|finally)\b)")
 
 
-def definitions(source: str) -> list[str]:
-    """The imports, functions, classes and constants of a cell, each as code of its own."""
-    return [ast.unparse(node) for node in _statements(source) if _only_defines(node)]
+class Statement(NamedTuple):
+    """One unindented statement, as plain Python, on the lines that it has in its cell.
+
+    ``kind`` is "definition" for an import, function or class, "stub" for a function that is not
+    written yet, "scratch" for one that destroys a name, as `f = f(x)` does, and else "other".
+    """
+
+    code: str
+    kind: str = "other"
+    binds: tuple[str, ...] = ()
+    plain: str = ""  # a function without its comments and docstring, to show to the class
 
 
-def _without_leftover_stubs(sources: list[str]) -> list[str]:
-    """A student who copies a cell may leave the blank original below the answer. Drop it."""
-    written, kept = set(), []
-    for source in sources:
-        lines = source.split("\n")
-        for node in _parsed(source) or []:
-            if isinstance(node, ast.FunctionDef) and _is_stub(node) and node.name in written:
-                first = min([node.lineno, *(part.lineno for part in node.decorator_list)]) - 1
-                lines[first : node.end_lineno] = [""] * len(lines[first : node.end_lineno])
-            elif isinstance(node, ast.FunctionDef):
-                written.add(node.name)
-        written.update(re.findall(r"^(?:def )?(\w+) ?[(=]", source, re.MULTILINE))
-        kept.append("\n".join(lines))
-    return kept
-
-
-def _is_stub(function: ast.FunctionDef) -> bool:
-    body = function.body[1:] if ast.get_docstring(function) else function.body
-    return bool(body) and ast.unparse(body[0]).startswith("raise NotImplementedError")
-
-
-def _statements(source: str) -> list[ast.stmt]:
-    """A cell's statements. With a syntax error, those of its unindented blocks that do parse."""
-    if (whole := _parsed(source)) is not None:
+def statements_of(cell: str, to_python: Callable[[str], str]) -> list[Statement]:
+    """A cell's statements. With a syntax error, each unindented block is read on its own."""
+    cell = WRAPPER.sub("", re.sub(r"\r\n?", "\n", cell))
+    if (whole := _read(cell, 0, to_python)) is not None:
         return whole
-    statements, decorators = [], ""
-    for block in re.split(r"\n(?=[^\s#)\]}])", source):
-        if block.startswith("@"):
-            decorators += block + "\n"
-        else:
-            statements += _parsed(decorators + block) or []
-            decorators = ""
+    statements, line = [], 0
+    for block in _blocks(cell):
+        found = _read(block, line, to_python)
+        statements += [Statement("\n" * line + block)] if found is None else found
+        line += block.count("\n") + 1
     return statements
 
 
-def _parsed(source: str) -> list[ast.stmt] | None:
+def _blocks(cell: str) -> Iterator[str]:
+    decorators = ""
+    for block in BLOCK_START.split(cell):
+        if block.startswith("@"):
+            decorators += block + "\n"
+        else:
+            yield decorators + block
+            decorators = ""
+    if decorators:
+        yield decorators
+
+
+def _read(source: str, line: int, to_python: Callable[[str], str]) -> list[Statement] | None:
     try:
-        return ast.parse(source).body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        blank = source[: len(source) - len(source.lstrip())].count("\n")  # IPython drops these
+        python = "\n" * (line + blank) + to_python(source)
+        lines = python.encode().split(b"\n")
+        return [_described(node, _text_of(node, lines)) for node in ast.parse(python).body]
+    except Exception:  # IPython's and Python's parsers have many ways to refuse
         return None
 
 
-def _only_defines(node: ast.stmt) -> bool:
-    if isinstance(node, ast.Assign):
-        calls = any(isinstance(part, ast.Call) for part in ast.walk(node.value))
-        return isinstance(node.value, ast.Lambda) or not calls
-    return isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
+def _text_of(node: ast.stmt, lines: list[bytes]) -> str:
+    first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])]) - 1
+    own = lines[first : node.end_lineno]
+    own[-1] = own[-1][: node.end_col_offset]
+    own[0] = own[0][node.col_offset :]
+    return "\n" * first + b"\n".join(own).decode()
+
+
+def _described(node: ast.stmt, code: str) -> Statement:
+    if isinstance(node, ast.FunctionDef):
+        node.body = node.body[bool(ast.get_docstring(node)) :] or [ast.Pass()]
+        is_stub = ast.unparse(node.body[0]).startswith("raise NotImplementedError")
+        return Statement(code, "stub" if is_stub else "definition", (node.name,), ast.unparse(node))
+    if isinstance(node, ast.ClassDef):
+        return Statement(code, "definition", (node.name,))
+    if isinstance(node, ast.Import | ast.ImportFrom):
+        return Statement(code, "definition", tuple(a.asname or a.name for a in node.names))
+    parts = list(ast.walk(node))
+    binds = {n.id for n in parts if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+    called = {getattr(n.func, "id", "") for n in parts if isinstance(n, ast.Call)}
+    destroys = isinstance(node, ast.Delete) or binds & called
+    return Statement(code, "scratch" if destroys else "other", tuple(sorted(binds)))

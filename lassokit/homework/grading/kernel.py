@@ -1,35 +1,27 @@
-"""One Jupyter kernel for a student's code, under a watchdog. It is not a sandbox."""
+"""One process for a student's code, under a watchdog. It is not a sandbox."""
 
 import contextlib
-import os
+import json
+import pickle
 import secrets
-import subprocess
 import sys
 import threading
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import nbformat
 import psutil
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
 
+from lassokit.homework.grading.launcher import Launcher
 from lassokit.homework.student import GRADING
 
-# Nobody reads the output. IPython would replace `write` to keep it all in memory, so we refuse
-# that. On Linux, also ask to be killed if the grader is (PR_SET_PDEATHSIG).
-PREPARE = """
-import ctypes, io, os, sys, lassokit.homework.attempt
-class Unread(io.TextIOWrapper):
-    write = property(lambda self: len, lambda self, replacement: None)
-sys.stdout = sys.stderr = Unread(open(os.devnull, "wb"), encoding="utf-8")
-if sys.platform == "linux":
-    ctypes.CDLL(None).prctl(1, 9)
-del ctypes, io, os, sys, lassokit, Unread
-"""
+TICK = 0.05  # seconds between the watchdog's looks
+TICKS_PER_CENSUS = 10  # listing a process's children is the slow part of a look
+IDLE_SHARE = 0.02  # of the clock. A process that gets less processor time is taken to be waiting.
+STARTUP_SECONDS = 300
+PATIENCE = 50  # a request that takes this many times its limit by the clock is starved
+MAX_REPLY_BYTES = 100 * 2**20
 
 
 class Limits(NamedTuple):
@@ -39,7 +31,144 @@ class Limits(NamedTuple):
 
 
 class KernelLostError(Exception):
-    """The kernel is dead. The message says why, as in "ran for more than 30 s"."""
+    """The student's code has cost its process. The message says how, as in "crashed Python"."""
+
+
+class NotGradedError(Exception):
+    """The grading cannot go on, and the student is not to blame."""
+
+
+class Kernel:
+    """A worker in ``folder``. Compiled loops ignore interrupts, so we only ever kill.
+
+    ``spent`` counts the seconds in which it computed or slept, and not those in which it stood in
+    line for a processor. So a busy machine changes no mark.
+    """
+
+    def __init__(self, launcher: Launcher, folder: Path, limits: Limits) -> None:
+        self._limits, self._token = limits, secrets.token_hex(8)
+        self._asleep = self._computed = 0.0
+        self._ticks, self._census = 0, (time.monotonic(), 0.0)
+        self._exchange: threading.Thread | None = None
+        self.skipped: list[str] = []
+        (folder / "work").mkdir(exist_ok=True)
+        self._worker = launcher.start()
+        self._family = [self._worker.process]
+        environment = {GRADING: self._token, "TMPDIR": str(folder), "IPYTHONDIR": str(folder)}
+        try:
+            self.ask((str(folder), environment), STARTUP_SECONDS)
+        except KernelLostError as lost:
+            raise NotGradedError(f"before the first cell, the grader {lost}") from None
+
+    @property
+    def spent(self) -> float:
+        return self._computed + self._asleep
+
+    def ask(self, request: tuple, seconds: float) -> Any:
+        """The worker's reply, which may be anything. After an error here, the worker is gone."""
+        lines: list[bytes] = []
+
+        def exchange() -> None:
+            with contextlib.suppress(OSError):
+                pickle.dump(request, self._worker.requests)
+                self._worker.requests.flush()
+                lines.append(self._worker.replies.readline(MAX_REPLY_BYTES))
+
+        self._exchange = threading.Thread(target=exchange, daemon=True)
+        self._exchange.start()
+        try:
+            self._watch(self._exchange, seconds)
+            try:
+                reply, skipped = json.loads(b"".join(lines))
+                self.skipped += [" ".join(str(command).split())[:80] for command in skipped]
+            except (ValueError, TypeError, RecursionError):
+                raise KernelLostError("crashed Python") from None
+        except BaseException:
+            self.close()
+            raise
+        return reply
+
+    def close(self) -> None:
+        """End the worker and all that it started. What left its family still bears its token."""
+        self._count_family()
+        doomed = self._family
+        for process in psutil.process_iter():
+            with contextlib.suppress(psutil.Error, OSError):
+                if (process.environ() or {}).get(GRADING) == self._token:
+                    doomed += [process, *process.children(recursive=True)]
+        for process in doomed:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        if isinstance(self._worker.process, psutil.Popen):
+            self._worker.process.wait()
+        if self._exchange is not None:
+            self._exchange.join(5)
+            if (
+                self._exchange.is_alive()
+            ):  # an escaped process holds the pipe, and closing would wait
+                return
+        for pipe in self._worker.requests, self._worker.replies:
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def _watch(self, exchange: threading.Thread, seconds: float) -> None:
+        allowed, ticks = self.spent + seconds, 0
+        while True:
+            exchange.join(TICK)
+            if self._limits.cancelled.is_set():
+                raise NotGradedError("the run was stopped")
+            is_waiting = exchange.is_alive()
+            self._look(is_waiting)
+            if not is_waiting:
+                return
+            if self.spent > allowed:
+                raise KernelLostError(f"ran for more than {self._limits.seconds:g} s")
+            if (ticks := ticks + 1) * TICK > max(PATIENCE * seconds, STARTUP_SECONDS):
+                raise NotGradedError("the machine was too busy. Grade it again with --update")
+
+    def _look(self, is_waiting: bool) -> None:
+        """Bring the time up to date, and hold the family to its memory."""
+        self._ticks += is_waiting
+        is_census = is_waiting and self._ticks % TICKS_PER_CENSUS == 0
+        if is_census:
+            self._count_family()
+        computed, memory, states = 0.0, 0, []
+        for process in self._family:
+            with contextlib.suppress(psutil.Error), process.oneshot():
+                computed += sum(process.cpu_times()[:4])  # its own, and its ended children's
+                memory += process.memory_info().rss
+                states.append(process.status())
+        if memory > self._limits.megabytes * 2**20:
+            raise KernelLostError(f"used more than {self._limits.megabytes:g} MB of memory")
+        if is_census and not self._is_alive():  # a child of its own holds the pipe open
+            raise KernelLostError("crashed Python")
+        if sys.platform == "linux":  # where a process in line for a processor counts as running
+            is_asleep = set(states) <= {psutil.STATUS_SLEEPING, psutil.STATUS_ZOMBIE}
+            if is_waiting and is_asleep and not self._has_a_running_thread():
+                self._asleep += max(TICK - max(computed - self._computed, 0), 0)
+        elif is_census:
+            then, computed_then = self._census
+            self._census = time.monotonic(), computed
+            if computed - computed_then < IDLE_SHARE * (self._census[0] - then):
+                self._asleep += TICK * TICKS_PER_CENSUS
+        self._computed = max(computed, self._computed)
+
+    def _has_a_running_thread(self) -> bool:
+        for process in self._family:
+            with contextlib.suppress(psutil.Error):
+                threads = (psutil.Process(thread.id) for thread in process.threads())
+                if any(thread.status() == psutil.STATUS_RUNNING for thread in threads):
+                    return True
+        return False
+
+    def _is_alive(self) -> bool:
+        with contextlib.suppress(psutil.Error):
+            return self._worker.process.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    def _count_family(self) -> None:
+        with contextlib.suppress(psutil.Error):
+            self._family = [self._worker.process, *self._worker.process.children(recursive=True)]
 
 
 class ThisPython(AsyncKernelManager):
@@ -48,99 +177,3 @@ class ThisPython(AsyncKernelManager):
     def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", self.connection_file]
         return launch + (extra_arguments or [])
-
-
-class _Client(NotebookClient):
-    def output(self, *_: Any, **__: Any) -> None:
-        """Keep no output: a loop could display enough to fill the grader's memory."""
-
-
-class Kernel:
-    """A kernel that works in ``folder``. Compiled loops ignore interrupts, so we only ever kill."""
-
-    def __init__(self, folder: Path, limits: Limits) -> None:
-        self._limits, self._token = limits, secrets.token_hex(8)
-        self._deadline, self._reason = float("inf"), ""
-        self._closed = threading.Event()
-        sockets = (
-            {"transport": "ipc", "ip": str(folder / self._token)} if os.name == "posix" else {}
-        )
-        self._manager = ThisPython(connection_file=str(folder / f"{self._token}.json"), **sockets)
-        self._client = _Client(nbformat.v4.new_notebook(), km=self._manager, timeout=None)
-        self._client.startup_timeout = 300
-        (folder / "work").mkdir(exist_ok=True)
-        try:
-            self._client.start_new_kernel(
-                cwd=str(folder / "work"),
-                env=os.environ | self._environment(folder),
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-            self._process = psutil.Process(self._manager.provisioner.pid)  # type: ignore[union-attr]
-            threading.Thread(target=self._watch, daemon=True).start()
-            self._client.start_new_kernel_client()
-            self.run(PREPARE, 300)
-        except BaseException:
-            self.close()
-            raise
-
-    def _environment(self, folder: Path) -> dict[str, str]:
-        threads = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
-        return dict.fromkeys(threads, "1") | {
-            GRADING: self._token,
-            "IPYTHONDIR": str(folder / "ipython"),
-            "TMPDIR": str(folder),
-            "MPLBACKEND": "agg",
-            "LASSOKIT_PROGRESS": "0",
-        }
-
-    def run(self, source: str, seconds: float) -> str:
-        """Run code. Return its exception as text, or "" if there was none."""
-        cell = nbformat.v4.new_code_cell(source)
-        self._client.nb.cells = [cell]
-        self._deadline = time.monotonic() + seconds
-        try:
-            self._client.execute_cell(cell, 0, store_history=False)
-        except CellExecutionError as error:
-            # From Python 3.13, a cell that breaks off raises a private kind of SyntaxError.
-            name = error.ename.replace("_IncompleteInputError", "SyntaxError")
-            return f"{name}: {error.evalue}"[:300]
-        except DeadKernelError:
-            self.close()
-            raise KernelLostError(self._reason or "crashed Python") from None
-        finally:
-            self._deadline = float("inf")
-        return ""
-
-    def _watch(self) -> None:
-        family, looks = [self._process], 0
-        while not self._closed.wait(0.05):
-            with contextlib.suppress(psutil.Error):
-                if (looks := looks + 1) % 10 == 0:  # listing children is the slow part
-                    family = [self._process, *self._process.children(recursive=True)]
-                if sum(p.memory_info().rss for p in family) > self._limits.megabytes * 2**20:
-                    self._reason = f"used more than {self._limits.megabytes:g} MB of memory"
-            if time.monotonic() > self._deadline:
-                self._reason = f"ran for more than {self._limits.seconds:g} s"
-            if self._reason or self._limits.cancelled.is_set():
-                return self._kill()
-
-    def _kill(self) -> None:
-        """End the kernel and all it started. What left its family still bears its token."""
-        for process in psutil.process_iter():
-            with contextlib.suppress(psutil.Error):
-                if process.environ().get(GRADING) == self._token:
-                    for member in [*process.children(recursive=True), process]:
-                        with contextlib.suppress(psutil.Error):
-                            member.kill()
-
-    def close(self) -> None:
-        if self._closed.is_set():
-            return
-        self._closed.set()
-        self._kill()
-        if self._client.kc is not None:
-            self._client.kc.stop_channels()
-            self._client.kc.context.destroy(linger=0)
-        if self._manager.has_kernel:
-            run_sync(self._manager.shutdown_kernel)(now=True)

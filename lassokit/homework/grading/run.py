@@ -1,103 +1,246 @@
-"""Grading a class: every submission gets a row, and the table is saved after each."""
+"""Grading a class: every student gets a row, and the table is saved as the run goes."""
 
+import contextlib
 import glob
+import hashlib
+import queue
+import secrets
 import tempfile
 import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
-from joblib import Parallel, delayed
+from joblib import cpu_count
 from tqdm import tqdm
 
-from lassokit.homework.feedback import NOT_DEFINED, Feedback, Summary
-from lassokit.homework.grading import reports
-from lassokit.homework.grading.cells import code_cells
+import lassokit
+from lassokit.core.files import write_whole
+from lassokit.homework.grading.book import Book, Line, keep_a_copy, set_aside, spare_name
+from lassokit.homework.grading.findings import findings_of
 from lassokit.homework.grading.kernel import Limits
-from lassokit.homework.grading.reports import Row
-from lassokit.homework.grading.session import Session
-from lassokit.homework.grading.submissions import Submission, UnreadableError, find_submissions
-from lassokit.homework.marking import each_pointing_back
-from lassokit.homework.sets import tasks_of
+from lassokit.homework.grading.launcher import Launcher
+from lassokit.homework.grading.notebook import grade, status_of
+from lassokit.homework.grading.pages import feedback_page
+from lassokit.homework.grading.record import Graded, Outputs, Record
+from lassokit.homework.grading.report import class_report
+from lassokit.homework.grading.sections import sections_by_task
+from lassokit.homework.grading.submissions import NO_NOTEBOOK, find_submissions
+from lassokit.homework.grading.table import Table
+from lassokit.homework.sets import MASTER, name_of, own_file, tasks_of
+
+# A large table takes longer to save, so it is saved less often, and the run's time stays linear.
+SHARE_FOR_SAVING, LONGEST_UNSAVED = 0.02, 20.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """The flags of `lassokit grade`."""
+
+    seed: int | None = None
+    update: bool = False
+    n_jobs: int | None = None
+    seconds: float = 30
+    megabytes: float = 2000
+    due: datetime | None = None
+    encoding: str | None = None
 
 
 def grade_class(
-    homework: str,
-    source: Path,
-    table: Path,
-    *,
-    seed: int,
-    n_jobs: int,
-    seconds: float,
-    megabytes: float,
-) -> list[Row]:
-    """Write the table and a page for each student, and return the rows."""
-    task_names = [task.name for task in tasks_of(homework)]
+    homework: str, source: Path, table: Path, handed_out: Path, options: Options
+) -> list[Line]:
+    """Write the table, the pages and the report. ``handed_out`` has the course's own sets."""
+    tasks, name, own = tasks_of(homework), name_of(homework), own_file(homework)
+    points = {task.name: task.points for task in tasks}
     if table.suffix.lower() != ".csv" or table.is_dir():
         raise ValueError(f"The marks are written to a .csv file, and {table} is not one.")
-    pages = table.with_name(f"{table.stem}_feedback")
-    ours = [table, pages, *table.parent.glob(f"{glob.escape(table.stem)}.[0-9]*.csv")]
-    submissions = find_submissions(source, homework, ignore=ours)
-    pages.mkdir(parents=True, exist_ok=True)
-    if earlier := reports.set_aside(table):
-        print(f"The earlier {table.name} is now {earlier.name}.")
-    print(f"Grading {len(submissions)} submissions of {homework} with --seed {seed}")
+    ours = [*Outputs.beside(table), *table.parent.glob(f"{glob.escape(table.stem)}.[0-9]*.csv")]
+    ours += table.parent.glob(f"{glob.escape(table.stem)}.new*.csv")
+    ours += [path for other in ours if other.suffix == ".csv" for path in Outputs.beside(other)]
+    found = find_submissions(source, name, ours, task_names=list(points), encoding=options.encoding)
+    digest = f"+{hashlib.sha256(own.read_bytes()).hexdigest()[:6]}" if own else ""
+    open_book = _earlier_book if options.update else _new_book
+    book = open_book(table, points, lassokit.__version__ + digest, options)
+    sections = sections_by_task(
+        own.with_name(MASTER) if own else handed_out / f"{name}.ipynb", list(points)
+    )
+    lines = book.lines_for(found)
+    is_one_file = len(found) == 1 and source.is_file() and source.suffix.lower() != ".zip"
+    lines = [line for line in lines if is_one_file or not _is_outdated(line)]
+    print(f"Grading {len(lines)} submissions of {name} with --seed {book.seed}")
 
-    rows = [Row(s.student, None, ["not graded: the run was stopped"]) for s in submissions]
-    page_names = reports.page_names([row.student for row in rows])
-    reports.write_table(table, task_names, rows)
-    limits = Limits(seconds, megabytes, threading.Event())
-    saving, running = threading.Lock(), [threading.Lock() for _ in rows]
+    limits = Limits(options.seconds, options.megabytes, threading.Event())
+    with tempfile.TemporaryDirectory() as folder, contextlib.closing(Launcher()) as launcher:
+        new_pages = Path(folder)
 
-    def grade_and_save(k: int) -> None:
-        with running[k]:
-            row = (
-                None if limits.cancelled.is_set() else grade(submissions[k], homework, seed, limits)
-            )
-            with saving:
-                if row and not limits.cancelled.is_set():
-                    rows[k] = row
-                    reports.write_page(pages / page_names[k], row, homework, seed)
-                    reports.write_table(table, task_names, rows)
+        def work(line: Line) -> Line:
+            result = grade(line.submission, name, tasks, book.seed, launcher, limits)
+            if result.marks:
+                known = line.submission.origin or line.replaces
+                student = line.student.removeprefix("'")
+                page = feedback_page(
+                    result, student, known.name if known else "", book.seed, sections
+                )
+                (new_pages / line.page).write_bytes(page)
+                marks = {feedback.task: feedback.score for feedback in result.marks.feedback}
+                line.graded = Graded(
+                    marks, line.page, findings_of(result.marks, tasks, result.functions)
+                )
+            line.status = status_of(result)
+            return line
 
-    # The work happens in the kernels' processes, so threads are enough here.
-    parallel = Parallel(n_jobs, backend="threading", return_as="generator_unordered")
+        with contextlib.closing(_as_finished(work, lines, options, limits)) as finished:
+            if options.update:
+                _update(book, [line for batch in finished for line in batch], new_pages)
+            else:
+                book.save(lines, new_pages)
+                _save_as_they_come(book, finished, new_pages)
+    book.settle()
+    _write_summaries(
+        book, class_report(name, book.table, book.record, book.outputs.pages, sections)
+    )
+    return lines
+
+
+def _new_book(table: Path, points: dict[str, int], version: str, options: Options) -> Book:
     try:
-        jobs = parallel(map(delayed(grade_and_save), range(len(rows))))
-        for _ in tqdm(jobs, total=len(rows), unit=" notebook"):
-            pass
+        if earlier := set_aside(Outputs.beside(table)):
+            print(f"The earlier {table.name} is now {earlier.name}. (--update adds to a table.)")
+    except PermissionError:
+        locked, table = table, spare_name(table)
+        print(f"{locked.name} is open in another program, so the marks go to {table.name}.")
+    seed = secrets.randbelow(10**9) if options.seed is None else options.seed
+    outputs, record = Outputs.beside(table), Record(points, {}, seed)
+    return Book(outputs, Table.new(list(points)), record, seed, version, options.due)
+
+
+def _earlier_book(path: Path, points: dict[str, int], version: str, options: Options) -> Book:
+    if not path.exists():
+        raise ValueError(f"{path} does not exist. Name the table with -o, or leave out --update.")
+    table, outputs = Table.read(path, options.encoding), Outputs.beside(path)
+    if missing := [task for task in points if not table.has(task)]:
+        raise ValueError(f"{path} has no column {missing[0]}. Is it the table of another set?")
+    record = Record.read(outputs, (person.student for person in table.people()))
+    record.points, seed = points, table.seed()
+    if seed is not None and options.seed not in (None, seed):
+        raise ValueError(f"{path} was graded with --seed {seed}. Leave --seed out, to use that.")
+    choices = seed, options.seed, record.seed, secrets.randbelow(10**9)
+    record.seed = seed = next(choice for choice in choices if choice is not None)
+    return Book(outputs, table, record, seed, version, options.due, options.encoding)
+
+
+def _is_outdated(line: Line) -> bool:
+    """An old download must not undo a later attempt. One file, named on purpose, may."""
+    new, old = line.submission.origin, line.replaces
+    if (
+        new
+        and old
+        and new.system != "gradescope"
+        and 0 < new.attempt < old.attempt
+        and not old.is_stray
+    ):
+        print(f"Kept {old.student}, which is later than {line.submission.student}.")
+        return True
+    return False
+
+
+def _as_finished(
+    work: Callable[[Line], Line], lines: list[Line], options: Options, limits: Limits
+) -> Generator[list[Line], None, None]:
+    """Yield twice a second or more, with the lines that have finished since."""
+    done: queue.SimpleQueue[Future] = queue.SimpleQueue()
+    # The students' code runs in processes of its own, so threads are enough here.
+    pool = ThreadPoolExecutor(options.n_jobs or cpu_count())
+    try:
+        for line in lines:
+            pool.submit(work, line).add_done_callback(done.put)
+        with tqdm(total=len(lines), unit=" notebook", disable=None) as bar:
+            left = len(lines)
+            while left:
+                try:
+                    future = done.get(timeout=0.5)
+                except queue.Empty:
+                    yield []
+                    continue
+                left -= 1
+                bar.update()
+                yield [future.result()]
     finally:
         limits.cancelled.set()
-        for lock in running:  # wait until each worker has cleared its kernel away
-            with lock:
-                pass
-    print(f"Wrote {table}, and a page for each student in {pages}")
-    return rows
+        pool.shutdown(cancel_futures=True)  # which waits until each has cleared its kernel away
 
 
-def grade(submission: Submission, homework: str, seed: int, limits: Limits) -> Row:
-    tasks = tasks_of(homework)
+def _save_as_they_come(book: Book, finished: Iterator[list[Line]], new_pages: Path) -> None:
+    unsaved, next_save = list[Line](), 0.0
     try:
-        if submission.notebook is None:
-            raise UnreadableError(submission.remark)
-        cells = code_cells(submission.notebook.read())
-    except UnreadableError as reason:
-        zeros = tuple(
-            Feedback(task.name, task.points, note="no notebook to mark") for task in tasks
-        )
-        return Row(submission.student, Summary(homework, zeros), [str(reason)])
+        for batch in finished:
+            unsaved += batch
+            if unsaved and (began := time.monotonic()) >= next_save:
+                book.save(unsaved, new_pages)
+                pause = min((time.monotonic() - began) / SHARE_FOR_SAVING, LONGEST_UNSAVED)
+                unsaved, next_save = [], time.monotonic() + pause
+    finally:
+        if unsaved:
+            book.save(unsaved, new_pages)
 
-    with tempfile.TemporaryDirectory(prefix="lassokit", ignore_cleanup_errors=True) as folder:
-        session = Session(Path(folder), limits)
+
+def _update(book: Book, lines: list[Line], new_pages: Path) -> None:
+    """Change the table in one step, at the end. Marks never give way to a row that has none."""
+    entered = []
+    for line in sorted(lines, key=lambda line: line.student.casefold()):
+        old = line.replaces
+        had_marks = old and not old.is_stray and book.table.get(old.row, "total")
+        if old and had_marks and (not line.graded or NO_NOTEBOOK in line.status):
+            print(f"Kept the marks of {old.student}. The new submission has none: {line.status}")
+        else:
+            entered.append(line)
+    if not entered:
+        return
+    before = {
+        line.student: book.table.get(line.replaces.row, "total")
+        for line in entered
+        if line.replaces
+    }
+    copy = keep_a_copy(book.outputs)
+    book.save(entered, new_pages)
+    table = book.table
+    rows = {table.get(row, "student"): row for row in table.sheet.rows}
+    for line in entered:
+        total = table.get(rows[line.student], "total") or "no mark"
+        if line.student not in before:
+            print(f"Added {line.student}: {total}")
+        elif total != before[line.student] or len(entered) == 1:
+            print(f"Replaced {line.student}: {before[line.student] or 'no mark'} is now {total}")
+    if by_hand := sum("by hand" in table.get(rows[line.student], "status") for line in entered):
+        print(
+            f"{by_hand} of the rows had marks set by hand. Their status says what became of them."
+        )
+    print(f"The table as it was is in {copy.name}.")
+    graded_rows = (row for row in rows.values() if table.get(row, "status"))
+    if others := sum(table.get(row, "version") != book.version for row in graded_rows):
+        print(
+            f"{others} rows are from another version of lassokit or of the tasks, so the new rows "
+            "met other problems. To put all on the same, --update with the whole class."
+        )
+
+
+def _write_summaries(book: Book, report: bytes) -> None:
+    outputs = book.outputs
+    if book.spare:
+        print(
+            f"{outputs.table.name} is open in another program. The marks are in {book.spare.name}."
+        )
+    written = [book.spare or outputs.table]
+    for path, write in [
+        (outputs.report, lambda: write_whole(outputs.report, report)),
+        (outputs.feedback, book.write_feedback_zip),
+    ]:
         try:
-            session.load(cells)
-            marks = Summary(homework, each_pointing_back([session.mark(t, seed) for t in tasks]))
-        except Exception as error:  # our failure is not the student's zero, nor the class's loss
-            return Row(submission.student, None, [f"not graded: the grader failed with {error!r}"])
-        finally:
-            session.close()
-    missing = [feedback.task for feedback in marks.feedback if feedback.note == NOT_DEFINED]
-    notes = [
-        submission.remark,
-        *session.faults,
-        f"not defined: {', '.join(missing)}" * bool(missing),
-    ]
-    return Row(submission.student, marks, list(filter(None, notes)))
+            write()
+            written.append(path)
+        except PermissionError:
+            print(f"{path.name} is open in another program, and is out of date.")
+    print(f"Wrote {', '.join(map(str, written))}, and a page for each student in {outputs.pages}")

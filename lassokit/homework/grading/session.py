@@ -1,66 +1,69 @@
 """Grading one notebook: run its cells, then call its functions from outside its process."""
 
-import json
-import pickle
-import time
+import re
 from pathlib import Path
+from typing import Any
 
-from lassokit.homework.attempt import Call, Outcome
+from lassokit.homework.attempt import NOT_A_FUNCTION, Call, Outcome
 from lassokit.homework.feedback import Feedback
-from lassokit.homework.grading.cells import definitions
+from lassokit.homework.grading.cells import Statement
 from lassokit.homework.grading.kernel import Kernel, KernelLostError, Limits
-from lassokit.homework.grading.submissions import MAX_BYTES
+from lassokit.homework.grading.launcher import Launcher
 from lassokit.homework.marking import mark
 from lassokit.homework.task import Task
 
-SERVE = "__import__('lassokit').homework.attempt.serve(__import__('__main__').__dict__, {!r}, {!r})"
-
-
-class CancelledError(Exception):
-    """The teacher stopped the run."""
+# Once a cell has used up its time, each further statement but a definition has this share of it.
+SHARE_AFTER_TIMEOUT = 0.1
+# Errors that may come from the teacher's machine, and not from the answer.
+MACHINE_ERROR = re.compile(r"^(ModuleNotFound|Import|FileNotFound|Skipped|Memory)Error.*", re.M)
 
 
 class Session:
-    """A student's notebook in a kernel that is replaced, and brought up to date, when it dies."""
+    """A student's notebook in a kernel that is replaced, and brought up to date, when it dies.
 
-    def __init__(self, folder: Path, limits: Limits) -> None:
-        self._folder, self._limits = folder, limits
+    ``faults`` is all that the teacher should look at, and ``functions`` the code of each function.
+    """
+
+    def __init__(self, launcher: Launcher, folder: Path, limits: Limits) -> None:
+        self._launcher, self._folder, self._limits = launcher, folder, limits
         self._kernel: Kernel | None = None
         self._history: list[str] = []  # the code that has run without killing a kernel
+        self._written: set[str] = set()
+        self._early: list[Statement] = []  # those that failed for want of a name
+        self._spent = 0.0
         self.faults: list[str] = []
+        self.skipped: dict[str, None] = {}
+        self.functions: dict[str, str] = {}
 
     def load(self, cells: list[str]) -> None:
-        """Run every cell. Of one that fails, keep the definitions."""
-        retry = []
-        for number, source in enumerate(cells, start=1):
-            if source.strip() and (fault := self._run(source)):
-                # A cell that tries out a function not yet written is no fault of its own.
-                if not fault.startswith("NotImplementedError"):
-                    self.faults.append(f"code cell {number}: {fault}")
-                retry += [piece for piece in definitions(source) if self._run(piece)]
-        for piece in retry:  # it may have been moved above an import that it needs
-            self._run(piece)
+        """Run every statement of every cell, also after one has failed."""
+        for number, cell in enumerate(cells, start=1):
+            faults = self._run_cell(cell) if cell.strip() else []
+            # A cell that tries out a function not yet written is no fault of its own.
+            if faults and not faults[0].startswith("NotImplementedError"):
+                self.faults.append(f"code cell {number}: {faults[0]}")
+            self._written.update(re.findall(r"^(?:def )?(\w+) ?[(=]", cell, re.MULTILINE))
+        for statement in list(self._early):  # it may have been moved above an import that it needs
+            self._run(statement, self._limits.seconds * SHARE_AFTER_TIMEOUT)
 
     def mark(self, task: Task, seed: int) -> Feedback:
         """Mark a task. All its calls together have one time limit."""
-        seconds, fault = self._limits.seconds, ""
+        allowed, stop, seen = self._spent + self._limits.seconds, "", list[Outcome]()
 
         def call(calls: list[Call]) -> list[Outcome]:
-            nonlocal seconds, fault
-            if seconds > 0:
-                kernel, began = self._live_kernel(), time.monotonic()
+            nonlocal stop
+            if self._spent < allowed:
                 try:
-                    return self._call(kernel, task, calls, seconds)
+                    reply = self._ask(("call", task.name, calls), allowed - self._spent)
+                    seen.extend(outcomes := _read_outcomes(reply, len(calls)))
+                    return outcomes
                 except KernelLostError as lost:
-                    self._lose_kernel()
-                    fault = str(lost)
-                finally:
-                    seconds -= time.monotonic() - began
-            fault = fault or f"ran for more than {self._limits.seconds:g} s"
-            return [Outcome("stopped", f"It {fault}.")] * len(calls)
+                    stop = str(lost)
+            stop = stop or f"ran for more than {self._limits.seconds:g} s"
+            return [Outcome("stopped", f"It {stop}.")] * len(calls)
 
         feedback = mark(task, call, seed)
-        if fault:
+        if fault := stop or next(filter(None, map(_worth_a_look, seen)), ""):
             self.faults.append(f"{task.name} {fault}")
         return feedback
 
@@ -69,62 +72,101 @@ class Session:
             self._kernel.close()
         self._kernel = None
 
-    def _call(self, kernel: Kernel, task: Task, calls: list[Call], seconds: float) -> list[Outcome]:
-        request, reply = self._folder / "request", self._folder / "reply"
-        request.write_bytes(pickle.dumps((task.name, calls)))
-        reply.unlink(missing_ok=True)
-        error = kernel.run(SERVE.format(str(request), str(reply)), seconds)
-        return _read_outcomes(reply, len(calls)) or [
-            Outcome("stopped", f"It gave no answer that could be read. {error}".strip())
-        ] * len(calls)
-
-    def _run(self, source: str) -> str:
+    def _run_cell(self, cell: str) -> list[str]:
+        limit, faults = self._limits.seconds, list[str]()
         try:
-            fault = self._live_kernel().run(source, self._limits.seconds)
+            statements = _read_statements(self._ask(("split", cell), limit))
         except KernelLostError as lost:
-            self._lose_kernel()
+            return [str(lost)]
+        allowed = self._spent + limit
+        for statement in statements:
+            # A student who copies a cell may leave the blank original below the answer.
+            is_leftover = statement.kind == "stub" and self._written.issuperset(statement.binds)
+            # Jupyter stops at a fault, so the student never saw what a later line destroys.
+            if is_leftover or (faults and statement.kind == "scratch"):
+                continue
+            left = max(allowed - self._spent, limit * SHARE_AFTER_TIMEOUT)
+            if fault := self._run(statement, limit if statement.kind == "definition" else left):
+                faults.append(fault)
+                if (
+                    fault.startswith("NameError")
+                    and statement.binds
+                    and statement.kind != "scratch"
+                ):
+                    self._early.append(statement)
+        return faults
+
+    def _run(self, statement: Statement, seconds: float) -> str:
+        try:
+            fault = str(self._ask(("run", statement.code), seconds))[:300]
+        except KernelLostError as lost:
             return str(lost)
-        self._history.append(source)
+        self._history.append(statement.code)
+        if not fault:
+            bound = set(statement.binds)
+            self._written |= bound
+            self._early = [other for other in self._early if not bound.issuperset(other.binds)]
+            self.functions |= dict.fromkeys(bound, statement.plain)
         return fault
+
+    def _ask(self, request: tuple, seconds: float) -> Any:
+        kernel = self._live_kernel()
+        before, self._kernel = kernel.spent, None
+        try:
+            reply = kernel.ask(request, seconds)
+        finally:
+            self._spent += kernel.spent - before
+            self.skipped |= dict.fromkeys(kernel.skipped)
+        self._kernel = kernel
+        return reply
 
     def _live_kernel(self) -> Kernel:
         while self._kernel is None:
-            self._stop_if_cancelled()
-            self._kernel = Kernel(self._folder, self._limits)
-            for position, source in enumerate(self._history):
+            kernel = Kernel(self._launcher, self._folder, self._limits)
+            for position, code in enumerate(self._history):
                 try:
-                    self._kernel.run(source, self._limits.seconds)
+                    kernel.ask(("run", code), self._limits.seconds)
                 except KernelLostError:
-                    self._lose_kernel()
                     del self._history[position]
                     break
+            else:
+                self._kernel = kernel
         return self._kernel
 
-    def _lose_kernel(self) -> None:
-        self.close()
-        self._stop_if_cancelled()
 
-    def _stop_if_cancelled(self) -> None:
-        if self._limits.cancelled.is_set():
-            raise CancelledError
+def _worth_a_look(outcome: Outcome) -> str:
+    """Why a task has lost marks, if that is not for its mathematics."""
+    if outcome.kind == "forbidden":
+        return f"earns nothing: it calls {outcome.detail[:100]}"
+    if outcome.kind == "stopped" and NOT_A_FUNCTION in outcome.detail:
+        return "is not a function: a cell gave its name to something else"
+    if outcome.kind == "error" and (found := MACHINE_ERROR.search(outcome.detail)):
+        return f"raised {found[0][:200]}"
+    return ""
 
 
-def _read_outcomes(reply: Path, count: int) -> list[Outcome]:
-    """Read what the student's process wrote. It is JSON, never a pickle, and may be anything."""
+def _read_statements(reply: Any) -> list[Statement]:
     try:
-        if not reply.is_file() or reply.stat().st_size > 4 * MAX_BYTES:
-            return []
+        return [Statement(str(c), str(k), (*map(str, b),), str(p)) for c, k, b, p in reply]
+    except (ValueError, TypeError):
+        return []
+
+
+def _read_outcomes(reply: Any, count: int) -> list[Outcome]:
+    """Read what the student's process sent, which may be anything."""
+    try:
         outcomes = [
             Outcome(
-                kind,
+                str(kind),
                 detail if kind == "value" else str(detail),
                 [*map(str, changed)],
                 str(text),
                 [*map(str, uses)],
                 int(peak_bytes),
             )
-            for kind, detail, changed, text, uses, peak_bytes in json.loads(reply.read_bytes())
+            for kind, detail, changed, text, uses, peak_bytes in reply
         ]
-    except (OSError, ValueError, TypeError, OverflowError, RecursionError):
-        return []
-    return outcomes if len(outcomes) == count else []
+    except (ValueError, TypeError, OverflowError, RecursionError):
+        outcomes = []
+    unreadable = Outcome("stopped", "It gave no answer that could be read.")
+    return outcomes if len(outcomes) == count else [unreadable] * count

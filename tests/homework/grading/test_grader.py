@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 from lassokit.cli import main
-from lassokit.homework.grading.submissions import MAX_BYTES, find_submissions
+from lassokit.homework.grading.files import MAX_BYTES
+from lassokit.homework.grading.submissions import find_submissions
 from tests.homework.grading.classroom import BLANK, MASTER, as_file, cells_of, read_marks, replacing
 
 TASKS = [
@@ -45,7 +46,7 @@ ALL, WITHOUT_L0, NONE = [4] * 5, [4, 4, 0, 4, 4], [0] * 5
 # student: the file, the marks, and a phrase of the status.
 CLASS = {
     "perfect": (MASTER.read_bytes(), ALL, "ok"),
-    "blank": (BLANK.read_bytes(), NONE, "ok"),
+    "blank": (BLANK.read_bytes(), NONE, "untouched"),
     "copied": (as_file([*cells_of(), *cells_of(BLANK)]), ALL, "ok"),
     "moved": (as_file(cells_of()[::-1]), ALL, "NameError"),
     "syntax": (as_file(replacing("l0_threshold", L0 + "return (")), WITHOUT_L0, "SyntaxError"),
@@ -84,7 +85,7 @@ CLASS = {
     "borrower": (
         as_file(replacing("l0_threshold", L0 + "return lk.prox.hard_threshold(x, (2*lam)**0.5)")),
         WITHOUT_L0,
-        "ok",
+        "l0_threshold earns nothing: it calls lassokit's hard_threshold",
     ),
     "=1+1": (as_file([f"raise ValueError({MARKUP!r})"]), NONE, MARKUP),
     "corrupt": (MASTER.read_bytes()[:900], NONE, "not a valid notebook"),
@@ -110,7 +111,7 @@ def graded(tmp_path_factory):
     for student, (content, _, _) in CLASS.items():
         (folder / "class" / f"{student}.ipynb").write_bytes(content)
     (folder / "marks.csv").write_text("adjusted by the teacher")
-    options = "--seed", 7, "--timeout", 12, "--memory", 900, "-j", 2
+    options = "--seed", 7, "--timeout", 3, "--memory", 900, "-j", 2
     grader = start_grader(folder / "class", "-o", folder / "marks.csv", *options, tag=folder)
     output = grader.communicate(timeout=900)[0]
     assert grader.returncode == 0, output
@@ -121,7 +122,17 @@ def graded(tmp_path_factory):
 def test_a_fault_costs_only_the_tasks_that_it_touches(graded, student):
     _, marks, phrase = CLASS[student]
     row = read_marks(graded / "marks.csv")["'=1+1" if student == "=1+1" else student]
-    assert list(row) == ["student", *TASKS, "total", "status"]
+    assert list(row) == [
+        "student",
+        *TASKS,
+        "total",
+        "status",
+        "name",
+        "id",
+        "late",
+        "seed",
+        "version",
+    ]
     assert [int(row[task]) for task in TASKS] == marks, row["status"]
     assert int(row["total"]) == sum(marks) and phrase in row["status"]
 

@@ -9,8 +9,9 @@ import copy
 import itertools
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
-OPERATORS = {
+OPERATORS: dict[type, list[type]] = {
     ast.Add: [ast.Sub],
     ast.Sub: [ast.Add],
     ast.Mult: [ast.Div],
@@ -45,7 +46,7 @@ def mutants_of(function: ast.FunctionDef) -> dict[str, ast.FunctionDef]:
     return found
 
 
-def _changed_statements(node: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
+def _changed_statements(node: ast.stmt) -> Iterator[tuple[str, Any]]:
     """Changes to a statement's own expressions, and then to the block that it holds."""
     for changed in _variants(node):
         yield _line(changed), changed
