@@ -46,9 +46,10 @@ def reason_to_leave_out(column: Column, is_first: bool) -> str | None:
     """Say so if this is an index, an identifier or a date."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name)
     words = re.findall(r"[^\W_]+|#", spaced.lower()) or [""]
-    values, texts = column.cells[~column.gaps], []
-    n_present = len(values)
+    n_present, texts = int(np.count_nonzero(~column.gaps)), []
+    values: Vector | None
     if column.is_plain:
+        values = column.cells[~column.gaps]
         whole = values[0] % 1 == 0 and values.min() >= 0 and (values == np.floor(values)).all()
     else:
         texts = [spelled(cell).removesuffix(".0") for cell in column.counts]
@@ -95,7 +96,7 @@ def _is_named_as_identifier(
         return True
     if words[-1] not in IDENTIFIERS_IF_DISTINCT and words != ["index"]:
         return False
-    if not len(np.unique(values) if column.is_plain else column.counts) == n_present >= 5:
+    if not len(column.counts if values is None else np.unique(values)) == n_present >= 5:
         return False
     # NO is also a gas. It numbers the rows only if it rises, or has no gaps.
     is_gas = key(column.name) == "no" or (column.name.endswith("NO") and not column.name.isupper())
@@ -156,7 +157,7 @@ def refuse_summary_rows(columns: list[Column], factors: Collection[str]) -> None
             labels = {*filter(TOTAL.fullmatch, column.words)}
             once = (cell for cell in column.cells[-3:] if column.counts[cell] == 1)
             labels.update(filter(SUMMARY.fullmatch, map(spelled, once)))
-            for k in np.flatnonzero(unlabelled) if labels else []:
+            for k in np.flatnonzero(unlabelled).tolist() if labels else []:
                 if column.cells[k] in labels and not _is_a_title(columns, column, k):
                     found[k] = column
         unlabelled &= np.isnan(column.cells) if column.is_plain else column.cells == ""
@@ -206,6 +207,7 @@ def refuse_words(quantities: list[Column], factors: list[Column]) -> None:
     if not mixed:
         return
     column, options = mixed[0], mixed[0].options
+    _refuse_rows_of_words(mixed, len(quantities))
     n_words = sum(column.counts[word] for word in column.words)
     if 0 < column.counts.total() - n_words < n_words and likely_gaps(column) != column.words:
         raise ValueError(
@@ -223,6 +225,24 @@ def refuse_words(quantities: list[Column], factors: list[Column]) -> None:
         f"{options.marking([column.words[0], *marks[:20]])}. Otherwise correct the cell, pass "
         f"{options.skipping(column.rows[k : k + 1])}, or name the column in factors or in drop."
     )
+
+
+def _refuse_rows_of_words(mixed: list[Column], n_quantities: int) -> None:
+    """A row with words in most columns of numbers holds units, or the header again."""
+    if len(mixed) < 2:
+        return
+    n_words = np.zeros(len(mixed[0].rows), int)
+    for column in mixed:
+        words = set(column.words).difference(likely_gaps(column))
+        n_words += np.fromiter(map(words.__contains__, column.cells), bool)
+    found = np.flatnonzero(n_words > n_quantities / 2).tolist()
+    if 0 < len(found) <= min(20, len(n_words) / 3):
+        column = next(column for column in mixed if column.cells[found[0]] in column.words)
+        raise ValueError(
+            f"{column.at(found[0])}, which is not a number, and most of its row is words. If the "
+            f"row is not data, pass {column.options.skipping(column.rows[found])}. Otherwise "
+            "correct it, or list the words in missing_values."
+        )
 
 
 def as_numbers(column: Column, usual: Collection[str]) -> Vector:

@@ -45,14 +45,16 @@ def _separator_of(lines: list[str], wanted: Sequence[str]) -> str:
     if is_found and (best != "\t" or _is_regular(heads[best])):
         return best
     heads[BLANKS] = first_rows(lines, BLANKS)
-    if is_found:  # tabs may only line the columns up
-        is_aligned = _is_regular(heads[BLANKS]) and find_header(heads[BLANKS], wanted)[0][0]
-        return BLANKS if is_aligned else best
+    n_found, width = find_header(heads[BLANKS], wanted)[0]
+    if n_found and width > 1 and _is_regular(heads[BLANKS]):
+        return BLANKS  # any tabs only line the columns up
+    if is_found:
+        return best
     regular = [mark for mark in ";\t|," if _usual_width(heads[mark]) > 1]
     cells = (str(cell) for row in heads[BLANKS][-5:] for cell in row)
     if _usual_width(heads[BLANKS]) > 1 and not (regular and re.search("[,;|]", "".join(cells))):
         regular.append(BLANKS)
-    if scores[best][0] and len(wanted) == 1 and not find_header(heads[BLANKS], wanted)[0][1] > 1:
+    if scores[best][0] and len(wanted) == 1 and width < 2:
         return best  # a single column
     n_numbers = {mark: sum(sum(map(is_number, row)) for row in heads[mark]) for mark in regular}
     return max(regular, key=n_numbers.__getitem__, default=best)
@@ -108,7 +110,16 @@ def _is_below_header(head: Rows, header: int, k: int) -> bool:
 
 
 def looks_like_data(head: Rows, k: int) -> bool:
-    """Whether a row has its numbers where its neighbour has, and they do not label an axis."""
+    """Whether a row's words recur below, or its numbers are where its neighbour's are.
+
+    Numbers that label an axis, such as years or wavelengths, are names.
+    """
+    others = [row for row in head if row != head[k]]
+    recurs = [
+        any(row[j : j + 1] == [cell] for row in others) for j, cell in enumerate(head[k]) if cell
+    ]
+    if sum(recurs) >= max(2, 0.7 * len(recurs)) and not any(map(is_number, head[k])):
+        return True  # a table of words alone
     neighbour = head[k + 1] if k + 1 < len(head) else head[k - 1]
     numbers = [j for j, cell in enumerate(head[k]) if is_number(cell)]
     theirs = {j for j, cell in enumerate(neighbour) if is_number(cell)}
@@ -120,7 +131,7 @@ def looks_like_data(head: Rows, k: int) -> bool:
     texts = [spelled(head[k][j]).replace(",", ".") for j in numbers]
     if len(texts) < 2 or not all(re.fullmatch(r"-?\d+(\.\d*)?", text) for text in texts):
         return True
-    values = np.array(texts, float)  # years or wavelengths, for example
+    values = np.array(texts, float)
     steps, are_years = np.diff(values), ((values % 1 == 0) & (abs(values - 1950) < 150)).all()
     is_even = np.ptp(steps) < 0.1 * abs(steps[0]) and (len(steps) > 1 or steps[0] == 1)
     is_sorted = abs(np.sign(steps).sum()) == len(steps)

@@ -180,9 +180,11 @@ def _header_row(
         return k
     name, k = wanted[0], find_header(head, [])[1]
     start = f"response names {name!r}" if response else f"The new rows need {name!r}"
-    starts = (next(filter(None, cells[:2]), "") for cells in grid.rows(slice(1, None)))
+    starts = (
+        next(filter(None, cells[:2]), "") for cells in grid.rows(slice(table_files.MAX_COLUMNS))
+    )
     first_cells = Counter(map(key, starts))
-    if first_cells[key(name)] == 1:
+    if first_cells[key(name)] == 1 and len(first_cells) > first_cells.total() / 2:
         remedy = "Leave transpose out." if options.transpose else TRANSPOSED
         raise ValueError(f"{start}, which starts a row and is not a column. {remedy}")
     if table_header.looks_like_data(head, k):

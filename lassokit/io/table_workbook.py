@@ -133,7 +133,7 @@ def _unsaved_formulas(xml: bytes, stale: bool) -> dict[int, list[int]]:
 
 
 def _hidden(xml: bytes, filled_rows: Collection[int], width: int) -> list[str]:
-    rows, letters = [], []
+    rows, letters = list[str](), list[str]()
     for kind, tag in HIDDEN.findall(xml) if b"hidden=" in xml else []:
         found = _attributes(tag)
         if kind == b"col":

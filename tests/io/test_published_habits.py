@@ -56,6 +56,16 @@ def test_a_file_without_a_header_loses_no_row(response):
     assert (data.feature_names, data.y.tolist()) == (("x2=dog", "x0"), [7.5, 8, 9])
 
 
+def test_a_table_of_words_alone_may_lack_a_header():
+    assert "header=False" in message("p,x,s / e,x,w / e,b,s / p,x,w", "p")
+    assert read("pet,y / cat,y / dog,n / cat,n").y.tolist() == [1, 0, 0]
+
+
+def test_units_and_a_repeated_header_are_skipped_at_one_hint():
+    text = "x,y / cm,kg / 1,2 / 5,3 / x,y / 2,9 / 4,1"
+    assert read(text, **argument("skip_rows", message(text))).y.tolist() == [2, 3, 9, 1]
+
+
 def test_a_line_of_counts_is_no_header():
     text = "3,2,y / 2.5,40,1,1,7 / 4.1,10,0,1,8 / 3,25,1,0,9"
     hint = message(text)

@@ -82,6 +82,7 @@ FORMS = {
     "quoted decimal commas": (lambda t: text(t, decimal=","), {}),
     "bars, all quoted": (lambda t: text(t, sep="|", quoting=csv.QUOTE_ALL), {}),
     "blanks": (lambda t: text(t, sep=" "), {}),
+    "blanks, decimal commas": (lambda t: text(t, sep=" ", decimal=","), {}),
     "aligned": (aligned, {}),
     "aligned with tabs": (lambda t: text(t, sep=" ").replace(b"A ", b"A\t\t"), {}),
     "commented header": (lambda t: b"# a survey of y\n# " + text(t, sep=" "), {}),
