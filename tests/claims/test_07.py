@@ -111,3 +111,12 @@ def test_other_folds_mostly_favour_a_small_alpha_and_by_more():
 
     holds_on_most(lambda seed: 0.05 < tumour_grid(seed).alpha_min < 0.25)
     assert median_over_seeds(lead) > lead(0)
+
+
+def test_a_strong_correction_uses_more_degrees_of_freedom_than_the_lasso():
+    def claim(seed):
+        data = three_blocks(seed)
+        path = lk.elastic_net_path(data.X, data.y, 0.28 / 5.28, [5.28], corrected=True)
+        return lk.degrees_of_freedom(path)[0] > lk.lasso(data.X, data.y, 0.28).n_nonzero
+
+    holds_on_most(claim)

@@ -128,6 +128,20 @@ def test_garrote_agrees_with_the_adaptive_lasso():
 
 
 @pytest.mark.slow
+def test_with_less_shrinkage_cross_validation_keeps_useless_predictors_out():
+    def claim(seed):
+        X, y, _ = opening_data(seed)
+        lasso, refit = (
+            lk.cross_validate(lk.relaxed_lasso_path, X, y, gamma=w, n_lams=30, eps=0.01).best
+            for w in (1, 0)
+        )
+        useless = [np.count_nonzero(fit.coef[4:]) for fit in (lasso, refit)]
+        return refit.lam > lasso.lam and useless[1] <= min(1, useless[0] - 1)
+
+    holds_on_most(claim)
+
+
+@pytest.mark.slow
 def test_mcp_selects_and_estimates_well_at_one_threshold():
     def claim(seed):
         errors, right = contest(seed, 1)
