@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lassokit.homework.judging import Result, judge, parts_of
-from lassokit.homework.slips import NO_ABS, Slip, slips_for
+from lassokit.homework.slips import DDOF, NO_ABS, Slip, slips_for
 from lassokit.homework.task import Clue, Mistake, Task, Trial
 
 ONE_NUMBER = "Something that is not an array is used as one. Print its type: is it one number?"
@@ -99,6 +99,9 @@ def _general_cause(task: Task, results: list[Result]) -> str:
     shape = task.returns(Trial(**results[0].case))
     slips = slips_for(results[0].case, len(shape) if isinstance(shape, list) else 0)
     found = {slip.message for slip in slips if all(_repairs(task, slip, r) for r in results)}
+    if sum(bool(result.complaint) for result in results) == 1:
+        # A factor so near 1 repairs a single count or share by chance, and spoils no other.
+        found = {message for message in found if not message.endswith(DDOF)}
     # An `abs` also repairs a positive answer whose sign is always wrong, which says more.
     found = {message for message in found if not message.endswith(NO_ABS)} or found
     return found.pop() if len(found) == 1 else ""

@@ -9,6 +9,8 @@ from lassokit.homework.attempt import attempt
 from lassokit.homework.marking import mark
 from lassokit.homework.sets.problems import equals
 from lassokit.homework.task import Clue, Criterion, Mistake, Task, gives
+from tools.masters import MASTERS, marked
+from tools.try_answers import answers_in, causes
 
 
 def ridge(X, Y, lam):
@@ -142,3 +144,10 @@ def test_an_earlier_answer_that_is_right_or_not_called_gets_no_blame(change):
     answer = notebook(curvature="1", **change)["one_predictor_lasso"]
     feedback = check("one_predictor_lasso", answer)
     assert feedback.score < feedback.max_score and feedback.note == ""
+
+
+def test_a_factor_near_1_is_not_blamed_for_one_share_that_it_repairs_by_chance():
+    answer = answers_in(MASTERS / "trials/hw12_second.py")["held_out_auc__wrong_4"]
+    feedback = marked("held_out_auc", answer, seed=14)
+    assert feedback.score < feedback.max_score
+    assert not causes(feedback)
