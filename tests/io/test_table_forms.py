@@ -71,7 +71,7 @@ def as_r_writes(table, sep):
 
 
 def aligned(table):
-    rows = [table.columns, *table.astype(object).fillna("NA").to_numpy()]
+    rows = [table.columns, *table.to_numpy(object, na_value="NA")]
     return "\n".join("".join(f"{cell!s:>24}" for cell in row) for row in rows).encode()
 
 
