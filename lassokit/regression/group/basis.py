@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lassokit.core.reduce import EPSILON
+from lassokit.core.reduce import EPSILON, MIN_EIGENVALUE
 from lassokit.core.scales import MAX_SPREAD, graded_svd
 from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.regression.group.labels import Groups
@@ -40,7 +40,8 @@ class GroupBasis:
         for size in np.unique(sizes):
             chosen = np.flatnonzero(sizes == size)
             members = by_group[firsts[chosen, None] + np.arange(size)]
-            columns = X.T[members]
+            in_order = members.size == X.shape[1] and (np.diff(members.ravel()) == 1).all()
+            columns = X.T.reshape(*members.shape, -1) if in_order else X.T[members]
             if whiten_by is not None:
                 to_coef, to_theta = _whitening(whiten_by.T[members])
                 self.ranks[chosen] = to_coef.any(axis=2).sum(axis=1)
@@ -54,22 +55,23 @@ class GroupBasis:
             else:
                 stacks.append(Stack(chosen, members, columns, _diagonal_bound(columns)))
         self.order = np.concatenate([stack.groups for stack in stacks])
-        self.columns = np.concatenate([stack.columns.reshape(-1, len(X)) for stack in stacks])
+        pieces = [stack.columns.reshape(-1, len(X)) for stack in stacks]
+        self.columns = np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
         self.curvature = np.concatenate([_positive(stack.curvature).ravel() for stack in stacks])
         widths = [np.full(len(stack.groups), stack.curvature.shape[1]) for stack in stacks]
         self.starts = np.concatenate([[0], *widths]).cumsum().astype(np.intp)
         self._stacks = [stack._replace(columns=np.empty(0)) for stack in stacks]
 
-    def coef(self, theta: Vector) -> Vector:
-        coef, first = np.empty(self.n_features), 0
+    def coefs(self, thetas: Matrix) -> Matrix:
+        """One row of β for each row of θ."""
+        coefs, first = np.empty((len(thetas), self.n_features)), 0
         for stack in self._stacks:
-            part = theta[first : first + stack.curvature.size].reshape(stack.curvature.shape)
-            first += part.size
-            rotated = (
-                part if stack.to_coef is None else np.einsum("gr,grk->gk", part, stack.to_coef)
-            )
-            coef[stack.members] = rotated
-        return coef
+            part = thetas[:, first : first + stack.curvature.size]
+            part, first = part.reshape(-1, *stack.curvature.shape), first + stack.curvature.size
+            if stack.to_coef is not None:
+                part = (part.swapaxes(0, 1) @ stack.to_coef).swapaxes(0, 1)
+            coefs[:, stack.members] = part
+        return coefs
 
     def theta(self, coef: Vector) -> Vector:
         parts = []
@@ -94,14 +96,22 @@ def _principal_axes(columns: Matrix) -> tuple[Matrix, Matrix]:
 
 def _rotated(columns: Matrix) -> tuple[Matrix, Matrix, Matrix]:
     """Orthogonal columns, their mean squares, and the rotation that gives them."""
-    d, rotation = _principal_axes(columns)
-    norms = np.linalg.norm(columns, axis=2)
-    smallest = norms.min(axis=1, where=norms > 0, initial=np.inf)
-    for g in np.flatnonzero(norms.max(axis=1) > MAX_SPREAD * smallest):
-        _, values, V = graded_svd(columns[g].T)  # a large column must not hide a small one
-        d[g], rotation[g] = 0.0, 0.0
-        d[g, : len(values)], rotation[g, : len(values)] = values, V.T * (norms[g] > 0)
-    return rotation @ columns, d**2 / columns.shape[2], rotation
+    n_groups, size, N = columns.shape
+    squares, rotation = np.zeros((n_groups, min(size, N))), np.zeros((n_groups, min(size, N), size))
+    is_hard = np.ones(n_groups, bool)
+    if size < N:  # the Gram matrix is the fast way, and serves if it is well conditioned
+        values, vectors = np.linalg.eigh(columns @ columns.mT)
+        squares[:], rotation[:] = values[:, ::-1], vectors.mT[:, ::-1]
+        is_hard = squares[:, -1] <= MIN_EIGENVALUE * squares[:, 0]
+    if len(hard := np.flatnonzero(is_hard)):
+        d, rotation[hard] = _principal_axes(columns[hard])
+        squares[hard], norms = d**2, np.linalg.norm(columns[hard], axis=2)
+        smallest = norms.min(axis=1, where=norms > 0, initial=np.inf)
+        for g in hard[norms.max(axis=1) > MAX_SPREAD * smallest]:
+            _, d, V = graded_svd(columns[g].T)  # a large column must not hide a small one
+            squares[g], rotation[g] = 0.0, 0.0
+            squares[g, : len(d)], rotation[g, : len(d)] = d**2, V.T * columns[g].any(axis=1)
+    return rotation @ columns, squares / N, rotation
 
 
 def _whitening(columns: Matrix) -> tuple[Matrix, Matrix]:

@@ -30,23 +30,33 @@ def as_groups(groups: ArrayLike, n_features: int) -> Groups:
     if getattr(groups, "shape", ())[1:] == (1,):  # a single column
         groups = np.asarray(groups)[:, 0]
     labels = groups.tolist() if isinstance(groups, np.ndarray) else list(groups)
-    numbers: dict[Hashable, int] = {}
-    for j, label in enumerate(labels):
-        try:
-            numbers.setdefault(label, len(numbers))
-        except TypeError:
-            raise TypeError(
-                f"groups has a {type(label).__name__} at position {j}. "
-                "Pass one label for each column of X, such as [0, 0, 1]."
-            ) from None
+    try:
+        numbers = {label: g for g, label in enumerate(dict.fromkeys(labels))}
+    except TypeError:
+        j = next(j for j, label in enumerate(labels) if not _is_hashable(label))
+        raise TypeError(
+            f"groups has a {type(labels[j]).__name__} at position {j}. "
+            "Pass one label for each column of X, such as [0, 0, 1]."
+        ) from None
+    of_column = np.array([numbers[label] for label in labels], np.intp)
+    for label, g in numbers.items():
         if label is None or type(label).__name__ == "NAType" or label != label:
+            j = int(np.argmax(of_column == g))
             raise ValueError(f"groups has a missing label at position {j}. Label every column.")
     if len(labels) != n_features:
         raise ValueError(
             f"groups has {len(labels)} labels, but needs {n_features}. "
             "Pass one for each column of X."
         )
-    return Groups(tuple(numbers), np.array([numbers[label] for label in labels], np.intp))
+    return Groups(tuple(numbers), of_column)
+
+
+def _is_hashable(label: object) -> bool:
+    try:
+        hash(label)
+    except TypeError:
+        return False
+    return True
 
 
 def as_group_weights(group_weights: Any, groups: Groups) -> Vector:

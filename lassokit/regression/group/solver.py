@@ -1,14 +1,16 @@
 """From the caller's groups and options to the plain problem that `BlockDescent` solves."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from lassokit.core import checks
-from lassokit.core.driver import Batch, Solution
+from lassokit.core.driver import Batch
 from lassokit.core.problem import Problem
 from lassokit.core.reduce import column_norms, fewer_rows
+from lassokit.core.results import Nonzeros
 from lassokit.core.types import ArrayLike, Matrix, Vector
 from lassokit.kernels.group_descent import Blocks
 from lassokit.regression.group.basis import GroupBasis
@@ -16,6 +18,8 @@ from lassokit.regression.group.labels import as_group_weights, as_groups
 from lassokit.regression.group.newton_refinement import Support, solve_damped
 from lassokit.regression.group.pathwise import BlockDescent
 from lassokit.regression.squared_loss import SquaredLossSolver
+
+LAMS_PER_BATCH = 10  # rotated back together; with more, a progress bar would seldom move
 
 
 class GroupSolver(SquaredLossSolver):
@@ -68,11 +72,19 @@ class GroupSolver(SquaredLossSolver):
     def solve_down(self, lams: Vector, start: Vector | None) -> Iterator[Batch]:
         theta = None if start is None else self._theta(start)
         tol = self.tol * self.null_loss
-        for lam, answer in zip(lams, self.descent.solve_path(lams, theta, tol, self.max_iter)):
-            coef = self.basis.coef(answer.iterate.theta) / self.weights
-            coef = self.part.restore(coef[None])[0]
-            objective, gap = answer.iterate.objective(lam), answer.gap / self.null_loss
-            yield Batch.of(Solution(coef, self.y_mean, objective, gap, answer.n_iter))
+        answers, first = self.descent.solve_path(lams, theta, tol, self.max_iter), 0
+        while found := list(itertools.islice(answers, LAMS_PER_BATCH)):
+            _, iterates, _, gaps, n_iter = zip(*found)
+            coefs = self.basis.coefs(np.array([iterate.theta for iterate in iterates]))
+            objectives = [each.objective(lam) for each, lam in zip(iterates, lams[first:])]
+            yield Batch(
+                Nonzeros.of(self.part.restore(coefs / self.weights)),
+                np.full(len(found), self.y_mean),
+                np.array(objectives),
+                np.array(gaps) / self.null_loss,
+                np.array(n_iter, np.intp),
+            )
+            first += len(found)
 
     def _theta(self, coef: Vector) -> Vector:
         return self.basis.theta(coef * self.weights) * self.blocks.columns.any(axis=1)
