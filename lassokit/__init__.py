@@ -68,7 +68,7 @@ from lassokit.selection.criteria import (
 from lassokit.selection.cross_validation import cross_validate, cross_validate_grid
 from lassokit.selection.curves import CrossValidation, CrossValidationGrid
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ClassifierFit",
