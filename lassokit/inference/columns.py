@@ -10,7 +10,7 @@ from lassokit.regression.lasso.public import make_descent_solver
 NEARLY_ZERO = 1e-6  # with a smaller relative singular value, the inverse of X'X has too few digits
 TIED = 1e-9  # a column with more than this share in the null space is a combination of others
 # The scaled lasso only sets a tuning constant, so its fixed point need not be exact.
-MAX_RESCALINGS, SETTLED = 6, 0.95
+MAX_RESCALINGS, SETTLED = 4, 0.95
 
 
 def tied_columns(X: Matrix) -> Mask:

@@ -22,7 +22,9 @@ from lassokit.regression.lasso.public import make_descent_solver
 
 # The lam of a column's lasso, as a share of the level of its noise. A larger share gives shorter
 # intervals with more bias: at 1, simulated 95% intervals covered 68% to 87% of nonzero effects.
-LAM_SHARE = 0.3
+COLUMN_LAM_SHARE = 0.3
+# The same for the lasso of y. It need not select well, and less shrinkage leaves less to correct.
+DEFAULT_LAM_SHARE = 0.5
 ROWS_PER_COLUMN = 2  # with this many, least squares removes all of the bias at little cost
 COLUMNS_PER_JOB = 20  # enough to make the cost of starting a job negligible
 
@@ -57,7 +59,7 @@ def debiased_lasso(
     Parameters
     ----------
     lam : float, optional
-        The penalty of the lasso that is corrected. The default is σ √(2 log p / N).
+        The penalty of the lasso that is corrected. The default is half of σ √(2 log p / N).
     n_jobs : int, optional
         How many columns' lassos run at once, through joblib; -1 uses every core.
 
@@ -81,7 +83,8 @@ def debiased_lasso(
     problem = make_problem(X, y, True, True, None)
     noise = noise_level(problem, noise_sd)
     Z, response, _ = problem.without_intercept()
-    fit = make_descent_solver(problem).fit(noise.sd * universal_lam(Z) if lam is None else lam)
+    lam = DEFAULT_LAM_SHARE * noise.sd * universal_lam(Z) if lam is None else lam
+    fit = make_descent_solver(problem).fit(lam)
     coef, weights = fit.coef * problem.x_scale, correction_weights(Z, n_jobs)
     estimate = coef + (response - Z @ coef) @ weights
     errors = np.where(weights.any(axis=0), noise.sd * column_norms(weights), np.inf)
@@ -117,7 +120,7 @@ def correction_weights(X: Matrix, n_jobs: int | None = None) -> Matrix:
 
 def _weights_of_block(X: Matrix, block: range) -> Matrix:
     # Any z_j gives a valid correction, so the gaps of these lassos need no report.
-    others, lam_per_sd = np.array(X, order="F"), LAM_SHARE * universal_lam(X)
+    others, lam_per_sd = np.array(X, order="F"), COLUMN_LAM_SHARE * universal_lam(X)
     weights = np.zeros((len(X), len(block)))
     for k, j in enumerate(block):
         others[:, j] = 0.0

@@ -12,7 +12,7 @@ from lassokit.core.problem import make_problem
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Indices, Mask, Matrix, Vector
 from lassokit.inference.results import StableSelection
-from lassokit.regression.lars import knots
+from lassokit.regression.lars_knots import knots
 
 
 @parameters_from(REGRESSION)
@@ -93,10 +93,10 @@ def _first_to_enter(X: Matrix, y: Vector, rows: Indices, q: int) -> Mask:
     """The first q columns on the path of these rows, or fewer if a tie would make it more."""
     Z, response, _ = make_problem(X[rows], y[rows], True, True, None).without_intercept()
     entered = np.zeros(X.shape[1], bool)
-    for _, coef in knots(Z, response):
-        if np.count_nonzero(entered | (coef != 0)) > q:
+    for knot in knots(Z, response):
+        if np.count_nonzero(entered | (knot.coef != 0)) > q:
             break
-        entered |= coef != 0
+        entered |= knot.coef != 0
         if np.count_nonzero(entered) == q:
             break
     return entered

@@ -235,9 +235,9 @@ def plot_scores(
     bars(ax, scores[order], ranks, color=np.where(ranks <= count, COLORS["lasso"], COLORS["data"]))
     ax.axhline(0, color=COLORS["faint"], linewidth=0.8, zorder=0)
     if np.isfinite(threshold):
-        ax.axhline(threshold, color=COLORS["marker"], linestyle="--", linewidth=1)
-        place = ax.get_yaxis_transform()
-        ax.text(1, threshold, "threshold", transform=place, ha="right", va="bottom", fontsize=9)
+        end = len(scores) + 0.5
+        ax.plot([0.5, end], [threshold] * 2, "--", color=COLORS["marker"], linewidth=1)
+        ax.text(end, threshold, "threshold", ha="right", va="bottom", fontsize=9)
     named = order[: min(count, len(PALETTE))]
     labels = [names[j] for j in named]
     _make_room(ax, np.array([0.5, len(scores) + 0.5]), "left", max(map(len, labels), default=0))

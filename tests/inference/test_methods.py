@@ -95,7 +95,7 @@ def test_a_given_noise_level_gives_normal_intervals():
     result = lk.debiased_lasso(*sample(30, 40), noise_sd=1)
     errors = (result.upper - result.estimate) / stats.norm.ppf(0.975)
     assert_allclose(result.p_values, 2 * stats.norm.sf(abs(result.estimate) / errors))
-    assert result.lam == pytest.approx(np.sqrt(2 * np.log(40) / 30))
+    assert result.lam == pytest.approx(np.sqrt(2 * np.log(40) / 30) / 2)
 
 
 def test_knockoffs_have_the_gram_matrix_of_their_definition():

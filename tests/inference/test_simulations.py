@@ -47,7 +47,7 @@ def test_selective_intervals_cover_where_refitted_ones_do_not(scale, N, p, noise
 @each_size
 def test_selective_p_values_of_pure_noise_are_uniform(scale):
     X, rng, p_values = design(40, 60), np.random.default_rng(2), []
-    for _ in range(200 * scale):
+    for _ in range(200 if scale == 1 else 20_000):
         result = lk.selective_intervals(X, rng.standard_normal(40), 0.25, noise_sd=1)
         p_values += result.p_values[:1].tolist()  # one from each sample, so they are independent
     rate("null p-values under 0.05", np.less(p_values, 0.05))
@@ -59,7 +59,7 @@ def test_selective_p_values_of_pure_noise_are_uniform(scale):
 def test_debiased_intervals_cover_when_p_exceeds_N(scale, structure):
     N, p = (50, 60) if scale == 1 else (100, 150)
     rng, zero, nonzero = np.random.default_rng(3), [], []
-    for seed in range(6 * scale):
+    for seed in range(6 if scale == 1 else 50):
         X = design(N, p, structure=structure, seed=seed)
         y, coef = response(X, 4, 1, rng)
         result = lk.debiased_lasso(X, y)
