@@ -1,6 +1,7 @@
 """The losses ℓ(y, η) of a response y and a linear predictor η = β₀ + x'β, one value per row."""
 
 import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Loss:
     offset: Any = 0.0  # a known part of each row's η
     has_offset = False
     eta_scale = 1.0  # a change in η that counts as large
+    max_eta = np.inf  # beyond this, the prediction overflows
     cap = np.inf  # no one row's loss counts for more than this in deciding when to stop
 
     def __init__(self, y: Vector, weights: Vector) -> None:
@@ -37,6 +39,7 @@ class Loss:
         """The residual r = −ℓ′ and the curvature h = ℓ″."""
         raise NotImplementedError
 
+    @cached_property
     def bounds(self) -> tuple[Any, Any]:
         """The range of the residual."""
         raise NotImplementedError
@@ -64,7 +67,7 @@ class Loss:
         return eta
 
     def mean(self, values: Vector) -> float:
-        return float(self.weights @ values) / len(values)
+        return float(self.weights.dot(values)) / len(values)
 
     def error(self, y: Vector, etas: Matrix, weights: Vector) -> Vector:
         """The mean loss on new rows, for each column of linear predictors."""
@@ -74,7 +77,7 @@ class Loss:
 class Poisson(Loss):
     """μ − y − y log(μ / y) with μ = exp(η): half the deviance."""
 
-    name = "Poisson"
+    name, max_eta = "Poisson", MAX_EXPONENT
 
     def __init__(self, y: Vector, weights: Vector) -> None:
         super().__init__(checks.as_nonnegative("y", y), weights)
@@ -87,8 +90,10 @@ class Poisson(Loss):
         return np.where(y > 0, y * (np.expm1(u) - u), np.exp(u))
 
     def derivatives(self, eta: Vector) -> tuple[Vector, Vector]:
-        return self.y - _exp(eta), _exp(eta)
+        mu = _exp(eta * (self.weights > 0))  # a row of weight 0 may have any η
+        return self.y - mu, mu
 
+    @cached_property
     def bounds(self) -> tuple[Any, Any]:
         return -np.inf, self.y
 
@@ -130,6 +135,7 @@ class Huber(Loss):
         u = self.y - eta
         return np.clip(u, -self.delta, self.delta), (abs(u) <= self.delta).astype(float)
 
+    @cached_property
     def bounds(self) -> tuple[Any, Any]:
         return -self.delta, self.delta
 
@@ -153,6 +159,7 @@ class MarginLoss(Loss):
     max_residual = 1.0  # the largest |r|
     odds: float | None = None  # the log-odds are odds * η, if the loss estimates them at all
 
+    @cached_property
     def bounds(self) -> tuple[Any, Any]:
         return np.where(self.y > 0, 0, -self.max_residual), np.where(
             self.y > 0, self.max_residual, 0
@@ -171,15 +178,17 @@ class Logistic(MarginLoss):
     name, odds = "logistic", 1.0
 
     def value(self, y: Any, eta: Any) -> Vector:
-        return np.logaddexp(0, -y * eta)
+        margin = y * eta  # np.logaddexp(0, -margin) is the same, and five times slower
+        return np.log1p(np.exp(-abs(margin))) - np.minimum(margin, 0.0)
 
     def derivatives(self, eta: Vector) -> tuple[Vector, Vector]:
-        wrong = sigmoid(-self.y * eta)
-        return self.y * wrong, wrong * (1 - wrong)
+        odds = _exp(self.y * eta)  # of the right class
+        wrong = 1 / (1 + odds)
+        return self.y * wrong, wrong * (wrong * odds)
 
     def tangent(self, r: Vector, eta: Vector) -> Vector:
-        a = abs(r)
-        return -a * _log(a) - (1 - a) * np.log1p(-a * (a < 1)) - r * eta
+        a = np.minimum(abs(r) + 1e-300, 1 - 1e-16)  # so that both logarithms are finite
+        return (a - 1) * np.log1p(-a) - a * np.log(a) - r * eta
 
 
 class Exponential(MarginLoss):
@@ -192,7 +201,7 @@ class Exponential(MarginLoss):
         return _exp(-y * eta)
 
     def derivatives(self, eta: Vector) -> tuple[Vector, Vector]:
-        size = self.value(self.y, eta)
+        size = self.value(self.y, eta * (self.weights > 0))  # a row of weight 0 may have any η
         return self.y * size, size
 
     def tangent(self, r: Vector, eta: Vector) -> Vector:

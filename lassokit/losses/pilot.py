@@ -14,6 +14,7 @@ from lassokit.core.rounding import column_mean_squares
 from lassokit.core.types import Indices, Vector
 from lassokit.losses.loss_functions import DELTA_PER_SD, SD_PER_MAD, Huber, median
 from lassokit.losses.newton import Objective, Point
+from lassokit.losses.outliers import minimize_with_outliers_near
 
 N_FOLDS, MAX_ROUNDS = 5, 30
 SETTLED = 0.97  # stop when a round leaves more than this fraction of delta
@@ -40,8 +41,10 @@ def huber_from_pilot(problem: Problem, default: Huber) -> Huber:
             training = weights.copy()
             training[held_out] = 0.0
             loss = Huber(y, training / training.mean(), delta)
-            f = Objective(problem, loss, lam_per_delta * delta, 1.0, spreads, spreads > 0)
-            fits[k] = f.minimize(fits[k], f.lam, PILOT_TOL * delta**2, PILOT_STEPS)
+            f = Objective(problem, loss, lam_per_delta * delta, 1.0, spreads, spreads > 0, spreads)
+            fits[k] = minimize_with_outliers_near(
+                Objective.minimize, f, fits[k], f.lam, PILOT_TOL * delta**2, PILOT_STEPS
+            )
             errors[held_out] = (y - fits[k].eta)[held_out]
         found = DELTA_PER_SD * SD_PER_MAD * median(abs(errors - median(errors, weights)), weights)
         previous, delta = delta, float(np.clip(found, MIN_SHRINK * default.delta, delta))

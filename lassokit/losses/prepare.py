@@ -67,6 +67,23 @@ def prepare_huber(
 
 def as_two_classes(y: ArrayLike) -> tuple[Any, Vector]:
     """The two labels in y, sorted, and each row's code: −1 for the first and +1 for the second."""
+    classes, codes = np.unique(_as_labels(y), return_inverse=True)
+    if len(classes) == 1:
+        raise ValueError(f"y has only the label {classes.tolist()[0]!r}. Pass two classes.")
+    if len(classes) > 2:
+        raise ValueError(
+            f"y has {len(classes)} different labels, but needs two. "
+            f"To set one class against the rest, pass y == {classes.tolist()[0]!r}."
+        )
+    classes.flags.writeable = False
+    return classes, 2.0 * codes - 1
+
+
+def _as_labels(y: ArrayLike) -> Any:
+    """A flat array that is all numbers or all text."""
+    if type(y) is np.ndarray and y.dtype.kind in "biuf":  # no label needs a look of its own
+        checks.as_vector("y", y)
+        return y.ravel()
     labels = np.asarray(y, dtype=object)
     is_text = np.array([isinstance(label, str | bytes) for label in labels.flat])
     if not is_text.any() or labels.ndim == 0 or labels.size != len(labels):
@@ -77,13 +94,4 @@ def as_two_classes(y: ArrayLike) -> tuple[Any, Vector]:
             f"y has {labels.flat[k]!r} at position {k}, among labels that are text. "
             "Drop or replace it."
         )
-    classes, codes = np.unique(np.array(labels.ravel().tolist()), return_inverse=True)
-    if len(classes) == 1:
-        raise ValueError(f"y has only the label {classes.tolist()[0]!r}. Pass two classes.")
-    if len(classes) > 2:
-        raise ValueError(
-            f"y has {len(classes)} different labels, but needs two. "
-            f"To set one class against the rest, pass y == {classes.tolist()[0]!r}."
-        )
-    classes.flags.writeable = False
-    return classes, 2.0 * codes - 1
+    return np.array(labels.ravel().tolist())

@@ -1,5 +1,6 @@
 """The weighted lasso inside a Newton step, solved by the lasso's own coordinate descent."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from lassokit.regression.lasso.sparse_solver import SparseDescentSolver
 MAX_SWEEPS = 1000  # the next Newton step continues from wherever these end
 # Under the first size the kernel is as fast, and over the second the factor is often not used.
 MIN_GRAM_SIZE, MAX_GRAM_SIZE = 30, 1000
+MAX_DENSE_SIZE = 10**7  # entries of a sparse working set that may be made dense: 80 MB
 
 
 def weighted_lasso(
@@ -27,12 +29,22 @@ def weighted_lasso(
     tol: float,
 ) -> Vector:
     """The β that minimizes mean weights (z − β₀ − Xβ)² / 2 + penalty, to within tol."""
-    if not isinstance(X, np.ndarray):  # β₀ absorbs the columns' shift; without β₀ there is none
-        X = X.S.copy() if w.any() else X.toarray()
-    Z, means, ones = standardized("X", X, weights, fit_intercept, False)
-    problem = Problem(Z, z, weights, len(z), means, ones, fit_intercept, None)
-    solver_type = SparseDescentSolver if problem.is_sparse else WarmStartSolver
-    solver = solver_type(problem, alpha=alpha, penalty_weights=w, max_iter=MAX_SWEEPS)
+
+    def solver_for(table: Any) -> Any:
+        Z, means, ones = standardized("X", table, weights, fit_intercept, False)
+        problem = Problem(Z, z, weights, len(z), means, ones, fit_intercept, None)
+        solver_type = SparseDescentSolver if problem.is_sparse else WarmStartSolver
+        return solver_type(problem, alpha=alpha, penalty_weights=w, max_iter=MAX_SWEEPS)
+
+    if isinstance(X, np.ndarray) or not w.any():
+        solver = solver_for(X if isinstance(X, np.ndarray) else X.toarray())
+    else:  # β₀ absorbs the columns' shift; without β₀ there is none
+        solver = solver_for(X.S.copy())
+        if 0 < lam <= solver.l1_negligible:  # the sparse solver cannot tell such a lam from 0
+            if math.prod(X.shape) <= MAX_DENSE_SIZE:
+                solver = solver_for(X.toarray())
+            else:  # a rougher step, which the gap will judge at the true lam
+                lam = 2 * solver.l1_negligible
     solver.tol = tol / solver.null_loss
     *_, batch = solver.solve_down(np.array([lam]), start)
     return batch.nonzeros.dense(1, len(start))[0]

@@ -112,7 +112,7 @@ def test_out_of_iterations_it_warns_and_the_gap_still_bounds_the_error(name):
     options = {"delta": 0.1} if name == "huber" else {}
     with pytest.warns(lk.ConvergenceWarning):
         rough = fit_of(name, X, y, 0.005, max_iter=1, tol=1e-12, **options)
-    exact, null = (fit_of(name, X, y, lam, **options) for lam in (0.005, 1e3))
+    exact, null = (fit_of(name, X, y, lam, tol=1e-12, **options) for lam in (0.005, 1e3))
     assert not rough.converged
     assert 0 < rough.objective - exact.objective <= rough.gap * null.objective
 
