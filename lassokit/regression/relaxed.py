@@ -8,7 +8,7 @@ from lassokit.core import checks
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.driver import Batch, Solution, Solver
 from lassokit.core.problem import Problem, make_problem
-from lassokit.core.reduce import nonzero_column_norms, thin_svd
+from lassokit.core.reduce import nonzero_column_norms, scaled_svd
 from lassokit.core.results import Fit, Nonzeros, Path
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
@@ -119,6 +119,9 @@ class RelaxedSolver(Solver):
         first = 0
         for batch in self.lasso.solve_down(lams, start):
             last = first + len(batch.gaps)
+            # The lasso's last word on its gaps comes here, where it allows for rounding.
+            _, _, gaps, _, _ = self.lasso.transform_back(batch, np.arange(last - first))
+            batch = batch._replace(gaps=gaps)
             yield from [batch] if self.gamma == 1 else self._relaxed(batch, lams[first:last])
             first = last
 
@@ -155,7 +158,7 @@ def gram_solver(X: Matrix, gram: Matrix, S: Indices) -> Callable[[Vector], Vecto
         factor, failed = dpotrf(G)
         if not failed and dpocon(factor, abs(G).sum(axis=0).max())[0] > 1 / MAX_CONDITION:
             return lambda c: dpotrs(factor, c)[0]
-    _, d, V = thin_svd(X[:, S])
+    _, d, V = scaled_svd(X[:, S])
     return lambda c: V @ (c @ V / d**2)
 
 
