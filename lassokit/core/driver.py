@@ -11,8 +11,11 @@ import numpy as np
 from lassokit.core import alerts, checks
 from lassokit.core.problem import Problem
 from lassokit.core.progress import Progress
+from lassokit.core.reduce import EPSILON
 from lassokit.core.results import ConvergenceWarning, Fit, Nonzeros, Path
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
+
+SAFE_SHIFT = 1e7  # times y's spread: the rounding of smaller terms of x̄'β cannot show in a gap
 
 
 class Solution(NamedTuple):
@@ -45,6 +48,7 @@ class Solver:
 
     method: str
     path_type: type[Path] = Path
+    null_loss = np.inf  # for a squared loss, its value at β = 0, which is the unit of the gap
     loss: Any = None  # a `lassokit.losses.loss_functions.Loss`, unless it is the square
 
     def __init__(self, problem: Problem, tol: float = 1e-8, max_iter: int = 1) -> None:
@@ -116,12 +120,17 @@ class Solver:
         """Return to the caller's units and order of lams: β = β̃ / scale and β₀ = β̃₀ − x̄'β."""
         rows, columns, values = batch.nonzeros
         values = values / self.problem.x_scale[columns]
-        shifts = np.bincount(rows, values * self.problem.x_mean[columns], len(order))
+        terms, gaps = values * self.problem.x_mean[columns], batch.gaps
+        shifts = np.bincount(rows, terms, len(order))
+        if abs(terms).max(initial=0.0) > SAFE_SHIFT * np.sqrt(self.null_loss):
+            # β₀ cannot hold all its digits, and an error of e in it adds e² / 2 to the loss.
+            errors = EPSILON / 2 * np.bincount(rows, abs(terms), len(order))
+            gaps = gaps + errors**2 / (2 * self.null_loss)
         back = np.argsort(order)
         return (
             (batch.intercepts - shifts)[back],
             batch.objectives[back],
-            batch.gaps[back],
+            gaps[back],
             batch.n_iter[back],
             Nonzeros(order[rows], columns, values),
         )

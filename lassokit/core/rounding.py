@@ -36,6 +36,16 @@ def correlation_errors(
     return np.minimum(SUM_ERROR * largest + DATA_ERROR * offsets, MAX_ERROR * largest)
 
 
+def collinearity_error(problem: Problem, mean_squares: Vector) -> float:
+    """What share of a column may be left over when it is, on paper, a combination of the others.
+
+    A total beside its parts was rounded before it was centred, and so were they.
+    """
+    spreads = np.sqrt(mean_squares[mean_squares > 0])
+    offsets = abs(problem.x_mean / problem.x_scale)[mean_squares > 0]
+    return min(10 * SUM_ERROR + DATA_ERROR * np.max(offsets / spreads, initial=0.0), MAX_ERROR)
+
+
 def without_rounding_errors(
     correlation: Vector, problem: Problem, mean_squares: Vector, y_spread: float, y_mean: float
 ) -> Vector:

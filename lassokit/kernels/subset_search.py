@@ -12,7 +12,6 @@ from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.kernels.compile import WORK_PER_CALL, kernel, step
 from lassokit.kernels.vectors import add_scaled, copy_into, dot
 
-DEPENDENT = 1e-18  # a unit column with a squared remainder this small adds nothing new
 TIE = 1e-14  # y'y is 1, so a smaller improvement is only rounding
 
 
@@ -29,24 +28,27 @@ class Tree(NamedTuple):
     chosen: Indices
     best: Indices  # the best subset so far, followed by -1s
     best_cost: Vector  # its RSS + lam × size, as the only entry
+    dependent: float  # a unit column with a squared remainder this small adds nothing new
 
 
 @step
-def extreme_gain_row(A: Matrix, r: Vector, first: int, last: int, sign: float) -> int:
+def extreme_gain_row(
+    A: Matrix, r: Vector, first: int, last: int, sign: float, dependent: float
+) -> int:
     """The row of A[first:last] that lowers r'r the most (sign 1) or the least (sign -1)."""
     found, best_score = first, -math.inf
     for i in range(first, last):
-        score = sign * gain(A[i], r)
+        score = sign * gain(A[i], r, dependent)
         if score > best_score + TIE:  # of tied rows, keep the first
             found, best_score = i, score
     return found
 
 
 @step
-def gain(x: Vector, r: Vector) -> float:
+def gain(x: Vector, r: Vector, dependent: float) -> float:
     """The decrease in r'r from regressing r on x, over the length of r."""
     square = dot(x[: len(r)], x)
-    return dot(r, x) ** 2 / square if square > DEPENDENT else 0.0
+    return dot(r, x) ** 2 / square if square > dependent else 0.0
 
 
 @step
@@ -57,7 +59,7 @@ def branch(tree: Tree, depth: int, A: Matrix, r: Vector, count: int) -> None:
     """
     R, candidates, rss, rank = tree.vectors[depth], tree.candidates[depth], tree.rss[depth], 0
     for i in range(count):
-        weakest = extreme_gain_row(A, r, i, count, -1.0)
+        weakest = extreme_gain_row(A, r, i, count, -1.0, tree.dependent)
         candidates[i], candidates[weakest] = candidates[weakest], candidates[i]
         for n in range(len(r)):
             A[i, n], A[weakest, n] = A[weakest, n], A[i, n]
@@ -65,7 +67,7 @@ def branch(tree: Tree, depth: int, A: Matrix, r: Vector, count: int) -> None:
             R[i, n], R[weakest, n] = R[weakest, n], R[i, n]
         x = A[i, : len(r)]
         square = dot(x, x)
-        if square > DEPENDENT and rank < len(r):
+        if square > tree.dependent and rank < len(r):
             length = math.sqrt(square)
             for j in range(count - 1, i, -1):
                 R[j, rank] = dot(x, A[j]) / length
@@ -81,8 +83,8 @@ def branch(tree: Tree, depth: int, A: Matrix, r: Vector, count: int) -> None:
 @kernel
 def visit(tree: Tree, depth: int, A: Matrix, r: Vector, count: int, lam: float) -> None:
     """Try the best single addition to a new node, and branch if there is room for a second."""
-    i = extreme_gain_row(A, r, 0, count, 1.0)
-    cost = tree.rss[depth] - gain(A[i], r) + lam * (depth + 1)
+    i = extreme_gain_row(A, r, 0, count, 1.0, tree.dependent)
+    cost = tree.rss[depth] - gain(A[i], r, tree.dependent) + lam * (depth + 1)
     if cost < tree.best_cost[0] - TIE:
         tree.best_cost[0], tree.chosen[depth] = cost, tree.candidates[depth, i]
         for d in range(len(tree.best)):
@@ -110,11 +112,11 @@ def explore(
         rank, R = tree.ranks[depth, i], tree.vectors[depth]
         x = R[i, :rank]
         square = dot(x, x)
-        if square <= DEPENDENT:
+        if square <= tree.dependent:
             continue
         copy_into(r, tree.target[depth, :rank])
         tree.chosen[depth] = tree.candidates[depth, i]
-        tree.rss[depth + 1] = tree.rss[depth] - gain(x, r[:rank])
+        tree.rss[depth + 1] = tree.rss[depth] - gain(x, r[:rank], tree.dependent)
         add_scaled(r, -dot(x, r) / square, x)
         for j in range(i):  # regress the newly chosen column out of the others
             known = tree.ranks[depth, j]

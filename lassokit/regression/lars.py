@@ -15,7 +15,7 @@ from lassokit.core.problem import Problem, make_problem
 from lassokit.core.progress import Progress
 from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Path
-from lassokit.core.rounding import SUM_ERROR
+from lassokit.core.rounding import collinearity_error
 from lassokit.core.scales import column_rank, least_squares_loss
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Matrix, Vector
@@ -30,14 +30,14 @@ class LarsSolver(SquaredLossSolver):
 
     def __init__(self, problem: Problem, penalty_weights: ArrayLike, tol: float) -> None:
         super().__init__(problem, penalty_weights, tol)
-        found = []
+        found, error = [], collinearity_error(problem, self.curvature)
         with Progress("exact path", min(self.X.shape)) as progress:
-            for knot in knots(self.X / self.weights, self.y):
+            for knot in knots(self.X / self.weights, self.y, error):
                 found.append(knot._replace(coef=knot.coef / self.weights))
                 progress.advance()
         self.lams, self.coefs, self.residuals = map(np.array, zip(*found))
         self.norms = abs(self.coefs) @ self.weights
-        self.noise = SUM_ERROR * column_norms(self.X) * np.linalg.norm(self.y) / len(self.y)
+        self.noise = error * column_norms(self.X) * np.linalg.norm(self.y) / len(self.y)
 
     def solve(self, lam: float, start: Vector | None) -> Solution:
         k = int(np.count_nonzero(self.lams > lam))  # lam lies between knots k − 1 and k

@@ -52,10 +52,13 @@ class Segment:
         return bool(np.linalg.norm(x - self.Q @ (x @ self.Q)) <= NOISE * np.linalg.norm(x))
 
 
-def knots(X: Matrix, y: Vector) -> Iterator[Knot]:
-    """Each knot of ‖y − Xβ‖² / (2N) + λ ‖β‖₁, from λmax down to 0."""
+def knots(X: Matrix, y: Vector, error: float = NOISE) -> Iterator[Knot]:
+    """Each knot of ‖y − Xβ‖² / (2N) + λ ‖β‖₁, from λmax down to 0.
+
+    A column whose correlation coefficient with the residual is under ``error`` does not enter.
+    """
     N, p = X.shape
-    noise = NOISE * column_norms(X) * np.linalg.norm(y) / N  # of each correlation
+    noise = error * column_norms(X) * np.linalg.norm(y) / N  # of each correlation
     lam, signs = np.inf, np.zeros(p)
     active, at_bound = np.zeros((2, p), bool)
     segment = Segment(X, y, signs, active)

@@ -10,9 +10,11 @@ from lassokit.core.driver import Batch
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Nonzeros, Path
+from lassokit.core.rounding import MAX_ERROR
 from lassokit.core.scales import graded_svd, least_squares_loss, rank_tolerance
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Matrix, Vector
+from lassokit.kernels.standardize import DATA_ERROR
 from lassokit.regression.squared_loss import SquaredLossSolver
 
 
@@ -38,8 +40,18 @@ class RidgeSolver(SquaredLossSolver):
         # In these units the loss is ‖b − Aγ‖² / 2 and the penalty has no weights: γ = √w β.
         self.A = self.part.X / np.sqrt(self.weights * len(self.y))
         self.b = self.y / np.sqrt(len(self.y))
-        self.U, self.d, self.V = graded_svd(self.A)
-        self.V[~self.A.any(axis=0)] = 0.0  # a column of zeros gets exactly zero
+        U, d, V = graded_svd(self.A)
+        V[~self.A.any(axis=0)] = 0.0  # a column of zeros gets exactly zero
+        # Columns were rounded before they were centred. So a total differs a little from the sum
+        # of its parts, and that is no direction to fit.
+        offsets = problem.x_mean / problem.x_scale / np.sqrt(self.weights)
+        is_real = d > np.minimum(
+            DATA_ERROR * column_norms(offsets[:, None] * V),
+            MAX_ERROR * (column_norms(self.A) @ abs(V)),
+        )
+        self.U, self.d, self.V = U[:, is_real], d[is_real], V[:, is_real]
+        self.errors = rank_tolerance(self.A) * column_norms(self.A)
+        self.errors += abs(V[:, ~is_real]) @ d[~is_real]
 
     def lam_max(self) -> float:
         """Ridge never reaches zero. Here every direction is shrunk to under 1%."""
@@ -55,7 +67,9 @@ class RidgeSolver(SquaredLossSolver):
         residuals = self.b - gammas @ self.A.T
         objectives = ((residuals**2).sum(axis=1) + (l2 * gammas**2).sum(axis=1)) / 2
         thetas = self.b - (self.d**2 / (self.d**2 + l2) * along_b) @ self.U.T
-        gaps = ridge_gaps(self.A, self.b, l2, gammas, residuals, thetas)
+        gaps = ridge_gaps(
+            self.A, self.errors * np.linalg.norm(self.b), l2, gammas, residuals, thetas
+        )
         if gaps.max() > self.tol * self.null_loss:
             gaps = np.minimum(gaps, abs(objectives - least_squares_loss(self.A, self.b)))
         yield Batch(
@@ -72,14 +86,13 @@ class RidgeSolver(SquaredLossSolver):
 
 
 def ridge_gaps(
-    A: Matrix, b: Vector, l2: Matrix, gammas: Matrix, residuals: Matrix, thetas: Matrix
+    A: Matrix, noise: Vector, l2: Matrix, gammas: Matrix, residuals: Matrix, thetas: Matrix
 ) -> Vector:
     """The duality gaps of ‖b − Aγ‖² / 2 + l2 ‖γ‖² / 2, with one row per l2.
 
     For any θ the gap is ‖r − θ‖² / 2 + ‖A'θ − l2 γ‖² / (2 l2). It is measured on A itself, so it
-    would show a direction that the SVD had lost. Each a_j'θ is allowed its own rounding error.
+    would show a direction that the SVD had lost. Each a_j'θ may be off by its rounding, ``noise``.
     """
-    noise = rank_tolerance(A) * column_norms(A) * np.linalg.norm(b)
     misses = (np.maximum(abs(thetas @ A - l2 * gammas) - noise, 0.0) ** 2).sum(axis=1)
     with np.errstate(divide="ignore", over="ignore"):
         costs = np.divide(misses, l2[:, 0], out=np.zeros(len(l2)), where=misses > 0)

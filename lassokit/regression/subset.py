@@ -12,6 +12,7 @@ from lassokit.core.driver import Batch, Solution
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.reduce import column_norms, thin_svd
 from lassokit.core.results import Fit, Path
+from lassokit.core.rounding import MAX_ERROR, SUM_ERROR, collinearity_error
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Vector
 from lassokit.kernels.subset_search import Tree, explore, visit
@@ -32,6 +33,10 @@ class L0Solver(SquaredLossSolver):
         norms = column_norms(self.X)
         self.usable = np.flatnonzero(norms)
         self.norms = norms[self.usable]
+        # Regressing out nearly collinear columns magnifies the rounding of those that are left.
+        self.dependent = (
+            float(min(10 * collinearity_error(problem, self.curvature), MAX_ERROR)) ** 2
+        )
         self.n_rows = int(np.count_nonzero(problem.weights))
         self.normalized = np.column_stack([self.X[:, self.usable] / self.norms, self.y])
         self.normalized[:, -1] /= np.linalg.norm(self.y) or 1.0
@@ -61,13 +66,15 @@ class L0Solver(SquaredLossSolver):
 
     def solve(self, lam: float, start: Vector | None) -> Solution:
         k, l0_penalty = self._feasible_size(lam), self.max_size_and_penalty(lam)[1]
-        subset, gap, nodes = self._search(k, l0_penalty / self.null_loss) if k else ([], 0.0, 0)
+        subset, bound, nodes = self._search(k, l0_penalty / self.null_loss) if k else ([], 1.0, 0)
         U, d, V = thin_svd(self.normalized[:, subset])
         coef = np.zeros(self.problem.n_features)
         slopes = V @ (self.normalized[:, -1] @ U / d)
         coef[self.usable[subset]] = slopes * np.linalg.norm(self.y) / self.norms[subset]
         loss = float(np.mean((self.y - self.X @ coef) ** 2)) / 2
-        return Solution(coef, self.y_mean, loss + l0_penalty * len(subset), gap, nodes)
+        objective = loss + l0_penalty * len(subset)
+        gap = objective / self.null_loss - bound
+        return Solution(coef, self.y_mean, objective, gap if gap > SUM_ERROR else 0.0, nodes)
 
     def _feasible_size(self, lam: float) -> int:
         p, k = len(self.usable), min(self.max_size_and_penalty(lam)[0], self.n_rows)
@@ -83,7 +90,7 @@ class L0Solver(SquaredLossSolver):
         return k
 
     def _search(self, k: int, l0_penalty: float) -> tuple[list[int], float, int]:
-        """The best subset, its gap and the nodes visited, in units where y'y = 1."""
+        """The best subset, a bound on the minimum and the nodes visited, in units where y'y = 1."""
         p, rows = len(self.usable), len(self.normalized)
         tree = Tree(
             vectors=np.empty((k, p, rows)),
@@ -96,6 +103,7 @@ class L0Solver(SquaredLossSolver):
             chosen=np.empty(k, np.intp),
             best=np.full(k, -1, np.intp),
             best_cost=np.ones(1),
+            dependent=self.dependent,
         )
         A, r = self.normalized[:, :-1].T.copy(), self.normalized[:, -1].copy()
         visit(tree, 0, A, r, p, l0_penalty)
@@ -108,9 +116,9 @@ class L0Solver(SquaredLossSolver):
                 for d in range(depth + 1)
                 if tree.n_unvisited[d] > 1
             ]
-            gap = float(tree.best_cost[0] - min([tree.best_cost[0], *unexplored]))
-            if gap <= self.tol or nodes >= self.max_iter:
-                return sorted(tree.best[tree.best >= 0]), gap, nodes
+            bound = float(min([tree.best_cost[0], *unexplored]))
+            if tree.best_cost[0] - bound <= self.tol or nodes >= self.max_iter:
+                return sorted(tree.best[tree.best >= 0]), bound, nodes
 
 
 class SizeSolver(L0Solver):

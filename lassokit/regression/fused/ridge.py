@@ -10,7 +10,7 @@ from lassokit.core.driver import Solution
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.reduce import column_norms
 from lassokit.core.results import Fit, Path
-from lassokit.core.scales import graded_svd, least_squares_loss, size_classes
+from lassokit.core.scales import graded_svd, least_squares_loss, rank_tolerance, size_classes
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
 from lassokit.regression.fused.base_solver import FreePart, FusedSolver, components, largest_of_each
 from lassokit.regression.fused.public import fused_lasso, neighbours
@@ -71,7 +71,8 @@ class FusedRidgeSolver(FusedSolver):
         coef = shape + self.part.levels(shape)[self.component]
         # Ridge's own gap gives a bound on the minimum, against which coef is measured.
         residual = b - self.G @ gamma
-        gap = ridge_gaps(self.G, b, np.array([[l2]]), gamma[None], residual[None], theta[None])[0]
+        noise = rank_tolerance(self.G) * column_norms(self.G) * np.linalg.norm(b)
+        gap = ridge_gaps(self.G, noise, *np.atleast_2d(l2, gamma, residual, theta))[0]
         bound = (residual @ residual + l2 * gamma @ gamma) / 2 - gap
         if gap > self.tol * self.null_loss:
             bound = max(bound, least_squares_loss(self.A, self.b))
