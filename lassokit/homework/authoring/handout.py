@@ -30,7 +30,8 @@ def hand_out(folder: Path) -> tuple[Path, Path]:
     target = tasks_file.with_name(HANDOUT)
     files = target / f"{name}.ipynb", target / f"{name}_tasks.py"
     for cell in notebook["cells"]:
-        cell["source"] = cell["source"].replace(TASKS_FILE, files[1].name).splitlines(keepends=True)
+        source = re.sub(rf"\b{re.escape(TASKS_FILE)}", lambda _: files[1].name, cell["source"])
+        cell["source"] = source.splitlines(keepends=True)
     target.mkdir(exist_ok=True)
     write_whole(files[0], json.dumps(notebook, indent=1, ensure_ascii=False).encode())
     write_whole(files[1], checks.encode())

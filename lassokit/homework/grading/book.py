@@ -139,7 +139,7 @@ class Book:
         for title, value in [("name", known.name), ("id", known.id)] if known else []:
             if not table.get(row, title):
                 table.set(row, title, value)
-        if origin:
+        if origin and (origin.system == "canvas" or (self.due and origin.time)):
             late = origin.late or bool(self.due and origin.time and origin.time > self.due)
             is_regrade = student == line.student and had_version  # the teacher may have excused it
             if table.get(row, "late") in ("", "yes") and (self.due or not is_regrade):

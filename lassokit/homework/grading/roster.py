@@ -48,6 +48,13 @@ class Roster:
 
     def rows_of(self, person: Person) -> set[int]:
         system = person.origin.system if person.origin else ""
+        if person.origin and system == "blackboard" and not person.name:
+            # With no receipt, the username may begin at an earlier underscore than we took it to.
+            words = person.origin.person.split("_")
+            for username in ("_".join(words[k:]) for k in range(1, len(words))):
+                rows = self._ids.get(system, {}).get(id_key(username))
+                if rows and username.endswith(f"_{person.id}"):
+                    return rows
         if person.id and system in self._ids:
             rows = self._exact(self._ids[system].get(id_key(person.id), set()), person.id)
             if rows or not person.has_typed_id:

@@ -174,6 +174,9 @@ class _Chooser:
             remarks.append(
                 f"of {rivals} notebooks, {chosen.entry.name} counts, as the latest or fullest"
             )
+        remarks += [f"{METADATA} gives no name"] * (
+            origin.system == "gradescope" and not origin.name
+        )
         remarks += [GUESSED_NAME] * (chosen.entry.name_is_guessed and not chosen.label.isascii())
         notebook = chosen.entry if notebooks else None
         return Submission(chosen.label, notebook, "; ".join(filter(None, remarks)), origin)

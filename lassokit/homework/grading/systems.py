@@ -9,9 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+(?P<end>_?)")
-BLACKBOARD = re.compile(
-    r"(?P<head>.+?)_[^\W\d_]+_(?P<time>\d{4}(-\d\d){5})"
-)  # "attempt", localized
+BLACKBOARD = re.compile(r"(?P<head>.+?)_attempt_(?P<time>\d{4}(-\d\d){5})")
 BRIGHTSPACE = re.compile(
     r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- "
     r"(?P<time>[^-]*\b20\d\d\b[^-]*?\d{1,2}[h:_ ]?\d\d(\s?[AaPp]\.?[Mm]\.?)?)(?=$| ?-| \(\d+\)$)"
@@ -40,10 +38,13 @@ class Origin:
 def origins_of(names: Iterable[str], homework: str = "") -> dict[str, Origin]:
     """The origin of each name that a learning system has made."""
     found = {name: origin for name in names if (origin := origin_of(name))}
-    # A student's own hw03_2026_12_ana.ipynb looks like Canvas, which never uses a number twice.
-    numbers = Counter(o.attempt for o in found.values() if o.system == "canvas" and o.attempt)
+    # set_2026_12_ana and set_2026_12_bo look like Canvas, where two notebooks never share numbers.
+    notebooks = Counter(
+        o.feedback for n, o in found.items() if n.endswith(".ipynb") or "." not in n
+    )
     for name, o in list(found.items()):
-        if o.system == "canvas" and (numbers[o.attempt] > 1 or o.name.lower() == homework):
+        is_repeated = o.attempt and notebooks[o.feedback] > 1
+        if o.system == "canvas" and (is_repeated or o.name.lower() == homework):
             del found[name]
     # Both the assignment's title and a username may hold underscores. All share the title.
     heads = {o.person for o in found.values() if o.system == "blackboard"}

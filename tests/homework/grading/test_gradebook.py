@@ -92,6 +92,13 @@ def test_a_namesake_does_not_get_the_mark_of_a_student_who_left(capsys):
     assert "nunezana_11_9_hw03 matches no row" in capsys.readouterr().out
 
 
+def test_a_username_with_an_underscore_and_no_receipt():
+    marks = f"{HEADER}Set_3_a_nunez_attempt_2026-12-05-11-49-00_hw03,1,1,2,ok,,nunez\n"
+    assert (
+        fill("Username,Set 3\nnunez,\na_nunez,\n", marks) == b"Username,Set 3\nnunez,\na_nunez,2\n"
+    )
+
+
 def test_two_students_never_share_a_row(capsys):
     marks = f"{HEADER}x,1,1,2,ok,Kim Lee,\ny,2,2,4,ok,Kim Lee,\nz,3,3,6,ok,Al Bo,\n"
     assert fill("Name,Set 3\nKim Lee,\nAl Bo,\n", marks) == b"Name,Set 3\nKim Lee,\nAl Bo,6\n"

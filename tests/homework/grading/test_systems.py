@@ -215,6 +215,8 @@ def test_one_students_files_make_one_row(files):
         (["A_1_assignsubmission_onlinetext/t.html", "B_2_assignsubmission_file/"], 2),
         ([f"{BB}4-10-00-00.txt"], 1),
         (["set_2026_12_ana.ipynb", "set_2026_12_bo.ipynb"], 2),
+        (["hw03_ana_2026-12-05-10-00-00.ipynb", "hw03_bo_2026-12-05-11-00-00.ipynb"], 2),
+        (["ana_1_9_hw03.ipynb", "ana_1_9_hw03.html", "bo_2_9_hw03.ipynb"], 2),
         (["ana/a.ipynb", "ana/data_1_2_x.csv", "bo/a.ipynb"], 2),
         (["x/a_1_7_h.ipynb", "x/b_2_8_h.ipynb", "x/b_2_9_h.pdf", "y/c_3_5_h.ipynb"], 3),
     ],
