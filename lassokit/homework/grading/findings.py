@@ -1,6 +1,7 @@
 """Why a student lost marks, in a form that can be counted over a class."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -86,4 +87,5 @@ def _without_printing(example: str) -> str:
     lines = example.splitlines()
     kept = [line for line in lines if not line.startswith("#") or line.startswith("# returned")]
     has_raised = any(line.startswith("# line ") for line in lines)
-    return "\n".join(kept + lines[-1:] * has_raised)
+    shown = "\n".join(kept + lines[-1:] * has_raised)
+    return re.sub(r"\d+\.\d{7,}", lambda number: f"{float(number[0]):.6g}", shown)  # to be read

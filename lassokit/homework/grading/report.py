@@ -14,6 +14,7 @@ from lassokit.homework.grading.sections import Section
 from lassokit.homework.grading.table import Table, one_row_each
 
 MOST_SHOWN = 6  # mistakes with an example, which is about what ten minutes of a lecture hold
+MOST_LETTERS = 120  # of a mistake in the overview, so that it fits one screen
 MOST_BARS = 26  # in the histogram of totals
 
 
@@ -85,7 +86,14 @@ def class_report(
         tasks=tasks,
         shown=[(c, _picture(pages / c.page, c.finding.picture)) for c in diagnosed],
         sections=sections,
+        opening=_opening,
     )
+
+
+def _opening(message: str) -> str:
+    """The first sentence, and as many more as there is room for."""
+    ends = [end.end() for end in re.finditer(r"[.?](?= [A-Z])", message)] + [len(message)]
+    return message[: max((end for end in ends if end <= MOST_LETTERS), default=ends[0])]
 
 
 def _clarity(common: Common) -> tuple:
