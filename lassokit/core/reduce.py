@@ -54,23 +54,30 @@ def joint_gram(X: Matrix, y: Vector) -> Matrix:
     """The Gram matrix of [X y], without copying X."""
     p = X.shape[1]
     gram = np.empty((p + 1, p + 1))
-    gram[:p, :p] = X.gram() if isinstance(X, ShiftedSparse) else X.T @ X
+    if isinstance(X, ShiftedSparse):
+        gram[:p, :p] = X.gram()
+    else:
+        np.matmul(X.T, X, out=gram[:p, :p])
     gram[p, :p] = gram[:p, p] = y @ X
     gram[p, p] = y @ y
     return gram
 
 
 class Rows(NamedTuple):
-    """A least-squares problem, and whether its X is upper triangular."""
+    """A least-squares problem."""
 
     X: Matrix
     y: Vector
-    triangular: bool
+    triangular: bool = False  # whether X is upper triangular
+    gram: Matrix = np.empty((0, 0))  # that of [X y], over N, if it was computed on the way
 
 
-def fewer_rows(X: Matrix, y: Vector) -> Rows:
-    """Replace a tall problem by one of p + 1 rows with the same mean loss at every β."""
-    return made_accurate(rows_from_gram(X, y), X, y)
+def fewer_rows(X: Matrix, y: Vector) -> tuple[Matrix, Vector, bool]:
+    """Replace a tall problem by one of p + 1 rows with the same mean loss at every β.
+
+    The flag says whether the new X is upper triangular.
+    """
+    return made_accurate(rows_from_gram(X, y), X, y)[:3]
 
 
 def rows_from_gram(X: Matrix, y: Vector) -> Rows:
@@ -82,17 +89,18 @@ def rows_from_gram(X: Matrix, y: Vector) -> Rows:
     """
     n_samples, p = X.shape
     if n_samples < max(2 * p, MIN_ROWS_TO_COMPRESS):
-        return Rows(X, y, False)
+        return Rows(X, y)
     gram = joint_gram(X, y)
+    gram *= 1 / n_samples
     zero = np.flatnonzero(gram.diagonal() <= 0)
     gram[zero, zero] = 1.0  # so that a column of zeros does not stop the factorization
     try:
-        small, triangular = np.asarray(np.linalg.cholesky(gram)).T, True
+        small, triangular = np.asarray(np.linalg.cholesky(gram.T)).T, True
     except np.linalg.LinAlgError:
         small, triangular = _pivoted_cholesky(gram).T, False
     small[:, zero] = 0.0
-    small *= np.sqrt((p + 1) / n_samples)
-    return Rows(small[:, :p], small[:, p].copy(), triangular)
+    small *= np.sqrt(p + 1)
+    return Rows(small[:, :p], small[:, p].copy(), triangular, gram)
 
 
 def made_accurate(rows: Rows, X: Matrix, y: Vector) -> Rows:
@@ -102,7 +110,7 @@ def made_accurate(rows: Rows, X: Matrix, y: Vector) -> Rows:
         return rows
     small = np.asfortranarray(np.linalg.qr(np.column_stack([X, y]), mode="r"))
     small *= np.sqrt((p + 1) / n_samples)
-    return Rows(small[:, :p], small[:, p].copy(), True)
+    return Rows(small[:, :p], small[:, p].copy(), True, rows.gram)
 
 
 def _is_well_conditioned(triangle: Matrix) -> bool:

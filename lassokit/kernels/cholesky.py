@@ -9,32 +9,67 @@ import math
 
 from lassokit.core.types import Vector
 from lassokit.kernels.compile import inlined, kernel, step
-from lassokit.kernels.vectors import add_scaled, dot
+from lassokit.kernels.vectors import Four, copy_into, dot, four_dots, next_four, subtract_four
+
+
+@step
+def start(i: int) -> int:
+    """Where row i begins."""
+    return i * (i + 1) >> 1
 
 
 @inlined
 def row(triangle: Vector, i: int) -> Vector:
     """The i + 1 entries of row i."""
-    start = i * (i + 1) // 2
-    return triangle[start : start + i + 1]
+    return triangle[start(i) : start(i + 1)]
+
+
+@step
+def dots_with_rows(x: Vector, L: Vector, first: int, end: int) -> Four:
+    """The products of x with the `next_four` rows of L, over the length of x."""
+    a, b, c, d = next_four(first, end)
+    return four_dots(x, L[start(a) :], L[start(b) :], L[start(c) :], L[start(d) :])
 
 
 @step
 def solve_lower(L: Vector, x: Vector) -> None:
     """Overwrite x by L⁻¹x, using the first len(x) rows."""
-    for i in range(len(x)):
-        entries = row(L, i)
-        x[i] = (x[i] - dot(entries[:i], x)) / entries[i]
+    solve_lower_from(L, x, 0)
+
+
+@step
+def solve_lower_from(L: Vector, x: Vector, n_solved: int) -> None:
+    """Finish `solve_lower`, when the first entries of x are solved already."""
+    for first in range(n_solved, len(x), 4):
+        sums = dots_with_rows(x[:first], L, first, len(x))
+        for i in range(first, min(first + 4, len(x))):
+            rest = x[i] - sums[i - first]
+            for k in range(first, i):
+                rest -= L[start(i) + k] * x[k]
+            x[i] = rest / L[start(i) + i]
+
+
+@step
+def solve_upper(L: Vector, x: Vector) -> None:
+    """Overwrite x by (L')⁻¹x."""
+    for end in range(len(x), 0, -4):
+        first = max(end - 4, 0)
+        for i in range(end - 1, first - 1, -1):
+            x[i] /= L[start(i) + i]
+            for k in range(first, i):
+                x[k] -= L[start(i) + k] * x[i]
+        a, b, c, d = next_four(first, end)
+        factors = x[a], x[b], x[c], x[d]
+        subtract_four(
+            x[:first], factors, L[start(a) :], L[start(b) :], L[start(c) :], L[start(d) :]
+        )
 
 
 @kernel
 def solve_factored(L: Vector, x: Vector) -> None:
     """Overwrite x by (LL')⁻¹x."""
     solve_lower(L, x)
-    for i in range(len(x) - 1, -1, -1):
-        entries = row(L, i)
-        x[i] /= entries[i]
-        add_scaled(x, -x[i], entries[:i])
+    solve_upper(L, x)
 
 
 @step
@@ -48,21 +83,35 @@ def factor_row(L: Vector, gram: Vector, i: int, diagonal: float) -> None:
 
 
 @step
+def factor_four_rows(L: Vector, gram: Vector, first: int, end: int, diagonals: Vector) -> None:
+    """`factor_row` for the rows from ``first`` to ``end``, at most four, in one pass over L."""
+    for k in range(end):
+        sums = dots_with_rows(L[start(k) : start(k) + k], L, first, end)
+        if k >= first:
+            pivot = max(gram[start(k) + k] - sums[k - first], 0.0) + diagonals[k]
+            L[start(k) + k] = math.sqrt(pivot)
+        inverse = 1 / L[start(k) + k]
+        for i in range(max(first, k + 1), end):
+            L[start(i) + k] = (gram[start(i) + k] - sums[i - first]) * inverse
+
+
+@step
 def delete_from_gram(gram: Vector, size: int, position: int) -> None:
     """Remove one row and column of a symmetric matrix."""
-    for i in range(position + 1, size):
-        old, new = row(gram, i), row(gram, i - 1)
-        for k in range(i):
-            new[k] = old[k + (k >= position)]
+    kept = start(position)
+    for i in range(position + 1, size + 1):  # what lies between two removed entries moves up
+        first = start(i) if i == position + 1 else start(i - 1) + position + 1
+        entries = gram[first : min(start(i) + position, start(size))]
+        copy_into(gram[kept:], entries)
+        kept += len(entries)
 
 
 @step
 def delete_from_factor(L: Vector, size: int, position: int, cosines: Vector, sines: Vector) -> None:
     """Remove one row of L. Each later row is then one entry too long, which rotations fix."""
     for i in range(position + 1, size):
-        old, new = row(L, i), row(L, i - 1)
-        for k in range(position):
-            new[k] = old[k]
+        old, new = L[start(i) :], L[start(i - 1) :]
+        copy_into(new, old[:position])
         carried = old[position]
         for k in range(position, i - 1):
             new[k] = cosines[k] * carried + sines[k] * old[k + 1]

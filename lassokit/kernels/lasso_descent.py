@@ -59,7 +59,7 @@ def descend_working_set(
 ) -> tuple[int, float]:
     """Alternate exact solves on the support with sweeps. Return the sweeps made, and the work."""
     sweep_cost = 2.0 * len(working) * len(data.y)
-    sweeps, work = 0, 0.0
+    sweeps, work, n_settled = 0, 0.0, -1
     while sweeps < max_sweeps and work < WORK_PER_CALL:
         # Factorize once the sweeps have cost about as much. The total is then never much more
         # than that of the better of the two methods.
@@ -70,15 +70,16 @@ def descend_working_set(
             work += min(cost, WORK_PER_CALL)
             exact = update_factor(data, state, factor, working, l2)
         if exact:
-            work += solve_on_support(data, state, factor, l1, l2, sweeps == 0)
+            work += solve_on_support(data, state, factor, l1, l2, n_settled)
             recompute_residual(data, state, working)
-        shuffle(working, state.seed)  # a fixed order is slow when columns are correlated
-        n_to_visit = 0
+        n_settled, n_to_visit = factor.sizes[0] if exact else 0, 0
         for j in working:  # after an exact solve, only a coefficient that is zero can improve
             if not exact or state.coef[j] == 0:
-                state.sweep_order[n_to_visit] = j
+                state.chosen[n_to_visit] = j
                 n_to_visit += 1
-        changed = sweep(data, state.residual, state.coef, state.sweep_order[:n_to_visit], l1, l2)
+        order = state.chosen[:n_to_visit]
+        shuffle(order, state.seed)  # a fixed order is slow when columns are correlated
+        changed = sweep(data, state.residual, state.coef, order, l1, l2)
         sweeps += 1
         work += sweep_cost
         if exact and not changed:

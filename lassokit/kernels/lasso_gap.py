@@ -32,7 +32,7 @@ def objective_and_gap(
         penalty += w * (l1 * abs(b) + l2 * b * b / 2)
         ridge += w * l2 * b * b
         correlation_dot_coef += c * b
-        if usable_size(c, positive) > l1 * w:
+        if l2 > 0 and usable_size(c, positive) > l1 * w:
             excess += (abs(c) - l1 * w) ** 2 / w
         size = usable_size(c - l2 * w * b, positive)
         if size * shrink > l1 * w:

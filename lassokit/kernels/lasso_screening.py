@@ -2,13 +2,17 @@
 
 import math
 
-from lassokit.kernels.compile import step
-from lassokit.kernels.lasso_state import Data, State, column
-from lassokit.kernels.vectors import add_scaled, copy_into, dot, usable_size
+import numpy as np
+
+from lassokit.core.types import Indices, Matrix, Vector
+from lassokit.kernels.compile import kernel, step
+from lassokit.kernels.lasso_state import Data, State, dots_with_columns
+from lassokit.kernels.vectors import copy_into, dot, usable_size
 
 # A lam below this fraction of the previous one is approached in stages. After a longer step the
 # warm start is poor, and the strong rule discards too few columns.
 MIN_LAM_RATIO = 0.7
+ROUNDED_NORM = 32_000.0  # every entry then fits in 16 bits, and every sum of products in 32
 
 
 @step
@@ -21,27 +25,93 @@ def strong_rule_threshold(lam: float, next_lam: float) -> float:
 def screen(data: Data, state: State, threshold: float) -> int:
     """List and count the working set: the support, and each j with |x_j'r| / N > threshold w_j.
 
-    Most columns are far below the threshold, and we can prove it without reading them. Write the
-    residual as r = a r_old + e. Then |x_j'r| ≤ |a| |x_j'r_old| + ‖x_j‖ ‖e‖, and only a column
-    whose bound has risen above the threshold needs its correlation computed again.
+    Most columns are far below the threshold, and a cheap bound proves it. Only the others need
+    their correlations computed.
     """
-    residual, old, correlation = state.residual, state.screened_residual, state.correlation
-    n_samples, old_square = len(residual), dot(old, old)
-    a = dot(residual, old) / old_square if old_square > 0 else 0.0
-    for i in range(n_samples):
-        old[i] *= -a
-    add_scaled(old, 1.0, residual)
-    drift = math.sqrt(dot(old, old) / n_samples)
-    copy_into(old, residual)
+    residual, correlation, working = state.residual, state.correlation, state.working
+    n_samples = len(residual)
+    bound_by_drift(correlation, data.curvature, residual, state.screened_residual)
+    for j in range(len(working)):
+        working[j] = j
+    test = state.coef, correlation, data.weights, threshold, data.positive
+    size = narrow(working, *test)
+    if len(data.rounded):
+        bound_in_16_bits(data.rounded, data.curvature, state, working[:size])
+        size = narrow(working[:size], *test)
+    for first in range(0, size, 4):
+        sums = dots_with_columns(data.columns, data.triangular, residual, working[:size], first)
+        for i in range(first, min(first + 4, size)):
+            correlation[working[i]] = sums[i - first] / n_samples
+    return narrow(working[:size], *test)
 
+
+@step
+def bound_by_drift(correlation: Vector, curvature: Vector, residual: Vector, old: Vector) -> None:
+    """Turn the correlations with an old residual into bounds for the new one, without reading X.
+
+    Write the residual as r = a r_old + e. Then |x_j'r| ≤ |a| |x_j'r_old| + ‖x_j‖ ‖e‖.
+    """
+    old_square = dot(old, old)
+    a = dot(residual, old) / old_square if old_square > 0 else 0.0
+    drift = 0.0
+    for i in range(len(old)):
+        drift += (residual[i] - a * old[i]) ** 2
+    drift = math.sqrt(drift / len(old))
+    copy_into(old, residual)
     for j in range(len(correlation)):
-        correlation[j] = abs(a * correlation[j]) + drift * math.sqrt(data.curvature[j])
+        correlation[j] = abs(a * correlation[j]) + drift * math.sqrt(curvature[j])
+
+
+@step
+def bound_in_16_bits(rounded: Matrix, curvature: Vector, state: State, columns: Indices) -> None:
+    """Bound |x_j'r| / N by a product of rounded vectors, which reads a quarter of the memory."""
+    residual, n_samples = state.residual, len(state.residual)
+    round_to_16_bits(state.rounded_residual, residual)
+    # Rounding moves each entry by at most 1/2, and so each vector by at most √N / 2.
+    error = ROUNDED_NORM * math.sqrt(n_samples) + n_samples / 4
+    unit = math.sqrt(dot(residual, residual) / n_samples) / ROUNDED_NORM**2
+    for j in columns:
+        if state.coef[j] == 0:
+            product = integer_dot(rounded[j], state.rounded_residual)
+            state.correlation[j] = (abs(product) + error) * unit * math.sqrt(curvature[j])
+
+
+@step
+def narrow(
+    working: Indices,
+    coef: Vector,
+    correlation: Vector,
+    weights: Vector,
+    threshold: float,
+    positive: bool,
+) -> int:
+    """Keep the support, and each column whose correlation or bound is over the threshold."""
     size = 0
-    for j in range(len(correlation)):
-        if correlation[j] > threshold * data.weights[j] or state.coef[j] != 0:
-            correlation[j] = dot(column(data, j), residual) / n_samples
-            usable = usable_size(correlation[j], data.positive)
-            if usable > threshold * data.weights[j] or state.coef[j] != 0:
-                state.working[size] = j
-                size += 1
+    for j in working:
+        working[size] = j
+        size += (usable_size(correlation[j], positive) > threshold * weights[j]) | (coef[j] != 0)
     return size
+
+
+@step
+def integer_dot(a: Vector, b: Vector) -> int:
+    """a'b for 16-bit integers. Summing in 32 bits lets one instruction take 16 products."""
+    total = np.int32(0)
+    for i in range(len(a)):
+        total = np.int32(total + np.int32(a[i]) * np.int32(b[i]))
+    return int(total)
+
+
+@step
+def round_to_16_bits(rounded: Vector, x: Vector) -> None:
+    """Scale x to ROUNDED_NORM, and round it to whole numbers."""
+    square = dot(x, x)
+    factor = ROUNDED_NORM / math.sqrt(square) if square > 0 else 0.0
+    for i in range(len(x)):
+        rounded[i] = np.int32(np.rint(factor * x[i]))
+
+
+@kernel
+def round_columns(rounded: Matrix, columns: Matrix) -> None:
+    for j in range(len(columns)):
+        round_to_16_bits(rounded[j], columns[j])

@@ -10,6 +10,7 @@ from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.kernels.cholesky import factor_row, row, solve_factored
 from lassokit.kernels.compile import WORK_PER_CALL, inlined, kernel, step
 from lassokit.kernels.lasso_gap import objective_and_gap
+from lassokit.kernels.lasso_screening import bound_by_drift, narrow
 from lassokit.kernels.vectors import add_scaled, copy_into, dot, soft_threshold
 
 # Sweeps between extrapolations; a longer history makes their system ill-conditioned.
@@ -44,9 +45,10 @@ def correlation(data: SparseData, iterate: Iterate, j: int) -> float:
     total = 0.0
     for k in range(data.starts[j], data.starts[j + 1]):
         total += data.values[k] * iterate.raw[data.rows[k]]
-    for q in range(len(iterate.raw_along_Q)):
+    total -= data.M[j, 0] * iterate.raw_along_Q[0]  # Q mostly has one column, and a loop is slow
+    for q in range(1, len(iterate.raw_along_Q)):
         total -= data.M[j, q] * iterate.raw_along_Q[q]
-    return total / len(iterate.raw)
+    return total * (1 / len(iterate.raw))
 
 
 @inlined
@@ -54,22 +56,25 @@ def update_residual(data: SparseData, iterate: Iterate, j: int, change: float) -
     """Bring the residual up to date after β_j has increased by ``change``."""
     for k in range(data.starts[j], data.starts[j + 1]):
         iterate.raw[data.rows[k]] -= change * data.values[k]
-    for q in range(len(iterate.raw_along_Q)):
+    iterate.raw_along_Q[0] -= change * data.M[j, 0]
+    for q in range(1, len(iterate.raw_along_Q)):
         iterate.raw_along_Q[q] -= change * data.M[j, q]
 
 
 @step
-def sweep(data: SparseData, iterate: Iterate, l1: float, l2: float) -> None:
-    """Minimize over each coefficient in turn, as `sweep` of lasso_descent.py does."""
+def sweep(data: SparseData, iterate: Iterate, steps: Vector, l1: float, l2: float) -> None:
+    """Minimize over each coefficient in turn, as lasso_descent.py does, and note the steps."""
     coef = iterate.coef
     for j in range(len(coef)):
         curvature, w = data.curvature[j], data.weights[j]
         z = curvature * coef[j] + correlation(data, iterate, j)
         if data.positive:
             z = max(z, 0.0)
-        updated = soft_threshold(z, l1 * w) / (curvature + l2 * w)
-        if updated != coef[j]:
-            update_residual(data, iterate, j, updated - coef[j])
+        # The next column waits for this one, so the slow division is kept out of their way.
+        updated = soft_threshold(z, l1 * w) * (1 / (curvature + l2 * w))
+        change = steps[j] = updated - coef[j]
+        if change != 0:
+            update_residual(data, iterate, j, change)
             coef[j] = updated
 
 
@@ -144,16 +149,12 @@ def descend_sparse(
     """Sweep until the gap on these columns is under tol, or the work limit. Count the sweeps."""
     sweeps, cost = 0, cost_of_sweep(len(data.values), len(iterate.coef), len(data.y))
     recompute_residual(data, iterate)
-    while sweeps < max_sweeps and (sweeps == 0 or sweeps * cost < WORK_PER_CALL):
-        for a in range(ANDERSON_MEMORY):
-            if sweeps == max_sweeps:
-                return sweeps
-            copy_into(steps[a], iterate.coef)
-            sweep(data, iterate, l1, l2)
-            add_scaled(steps[a], -1.0, iterate.coef)
-            for j in range(len(iterate.coef)):
-                steps[a, j] = -steps[a, j]
+    while sweeps < max_sweeps and sweeps * cost < WORK_PER_CALL:
+        for a in range(min(ANDERSON_MEMORY, max_sweeps - sweeps)):
+            sweep(data, iterate, steps[a], l1, l2)
             sweeps += 1
+        if sweeps % ANDERSON_MEMORY:  # the limit cut them short
+            break
         extrapolate(steps, iterate.coef, trial.coef, scratch)
         recompute_residual(data, trial)
         if objective(data, trial, l1, l2) <= objective(data, iterate, l1, l2):
@@ -175,4 +176,35 @@ def descend_sparse(
         )
         if gap <= tol:
             break
+    recompute_residual(data, iterate)  # without the rounding errors of many small updates
     return sweeps
+
+
+@kernel
+def pack_columns(packed: SparseData, data: SparseData, columns: Indices) -> None:
+    """Copy the stored entries of some columns side by side, so that a sweep reads them in order."""
+    position = 0
+    for j in columns:
+        for k in range(data.starts[j], data.starts[j + 1]):
+            packed.rows[position], packed.values[position] = data.rows[k], data.values[k]
+            position += 1
+
+
+@kernel
+def screen_sparse(
+    data: SparseData,
+    iterate: Iterate,
+    screened_residual: Vector,
+    correlations: Vector,
+    working: Indices,
+    threshold: float,
+) -> int:
+    """As `screen` of lasso_screening.py. Here ``raw`` must be the residual itself."""
+    bound_by_drift(correlations, data.curvature, iterate.raw, screened_residual)
+    for j in range(len(working)):
+        working[j] = j
+    test = iterate.coef, correlations, data.weights, threshold, data.positive
+    size = narrow(working, *test)
+    for j in working[:size]:
+        correlations[j] = correlation(data, iterate, j)
+    return narrow(working[:size], *test)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lassokit.core.types import Indices, Mask, Matrix, Vector
-from lassokit.kernels.compile import inlined
+from lassokit.kernels.compile import inlined, step
+from lassokit.kernels.vectors import Four, four_dots, next_four
 
 # The factor of a support of this size takes 34 MB. A larger one is left to sweeps alone.
 MAX_FACTOR_SIZE = 2048
@@ -26,12 +27,23 @@ class Data(NamedTuple):
     triangular: bool = False  # whether column j is zero below row j
     positive: bool = False  # whether every β_j must be 0 or more
     smallest_stage: float = 0.0  # a lam under this is lost in rounding, and is never a stage
+    gram: Matrix = np.empty((0, 0))  # X'X / N, if it is at hand
+    rounded: Matrix = np.empty((0, 0), np.int16)  # the columns in 16 bits, if screening needs them
 
 
 @inlined
 def column(data: Data, j: int) -> Vector:
     """Column j, without the zeros at the bottom of a triangular X."""
     return data.columns[j][: j + 1 if data.triangular else len(data.y)]
+
+
+@step
+def dots_with_columns(X: Matrix, triangular: bool, x: Vector, columns: Indices, first: int) -> Four:
+    """The products of x with the `next_four` of the listed columns, each stored as X[j]."""
+    a, b, c, d = next_four(first, len(columns))
+    a, b, c, d = columns[a], columns[b], columns[c], columns[d]
+    length = max(a, b, c, d) + 1 if triangular else len(x)
+    return four_dots(x[:length], X[a], X[b], X[c], X[d])
 
 
 class State(NamedTuple):
@@ -42,7 +54,8 @@ class State(NamedTuple):
     screened_residual: Vector  # the residual at the last screening
     correlation: Vector  # x_j'r / N at that time; outside the working set, a bound on its size
     working: Indices  # the working set, followed by unused space
-    sweep_order: Indices  # the columns that the next sweep visits, followed by unused space
+    chosen: Indices  # space for a list of columns, such as those that the next sweep visits
+    rounded_residual: Vector  # in 16 bits
     seed: Indices  # one number: the state of the random generator
 
 
@@ -89,7 +102,8 @@ def new_state(data: Data, correlation: Vector, coef: Vector) -> State:
         screened_residual=data.y.copy(),
         correlation=correlation.copy(),
         working=np.empty(len(coef), np.intp),
-        sweep_order=np.empty(len(coef), np.intp),
+        chosen=np.empty(len(coef), np.intp),
+        rounded_residual=np.empty(len(data.y), np.int16),
         seed=np.ones(1, np.intp),
     )
 

@@ -5,6 +5,8 @@ import math
 from lassokit.core.types import Indices, Vector
 from lassokit.kernels.compile import step
 
+Four = tuple[float, float, float, float]
+
 ENTRY_MARGIN = 1 + 1e-13  # so that rounding alone never makes a coefficient nonzero
 
 
@@ -22,6 +24,35 @@ def add_scaled(target: Vector, factor: float, source: Vector) -> None:
     """target += factor * source over the length of source, with no temporary array."""
     for i in range(len(source)):
         target[i] += factor * source[i]
+
+
+# Long vectors are slow to fetch from memory, and short loops are slow to start and finish. Working
+# on four vectors at once shares both costs.
+
+
+@step
+def four_dots(x: Vector, a: Vector, b: Vector, c: Vector, d: Vector) -> Four:
+    """x'a, x'b, x'c and x'd, over the length of x."""
+    xa = xb = xc = xd = 0.0
+    for i in range(len(x)):
+        xa += x[i] * a[i]
+        xb += x[i] * b[i]
+        xc += x[i] * c[i]
+        xd += x[i] * d[i]
+    return xa, xb, xc, xd
+
+
+@step
+def subtract_four(x: Vector, factors: Four, a: Vector, b: Vector, c: Vector, d: Vector) -> None:
+    """Subtract a, b, c and d from x, each times its factor, over the length of x."""
+    for i in range(len(x)):
+        x[i] -= factors[0] * a[i] + factors[1] * b[i] + factors[2] * c[i] + factors[3] * d[i]
+
+
+@step
+def next_four(first: int, end: int) -> tuple[int, int, int, int]:
+    """Four positions from ``first``. Where fewer are left before ``end``, the last is repeated."""
+    return first, min(first + 1, end - 1), min(first + 2, end - 1), min(first + 3, end - 1)
 
 
 @step

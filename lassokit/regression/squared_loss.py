@@ -6,7 +6,7 @@ import numpy as np
 
 from lassokit.core.driver import Batch, Solver
 from lassokit.core.problem import Problem
-from lassokit.core.reduce import PenalizedPart, Rows, fewer_rows
+from lassokit.core.reduce import PenalizedPart, fewer_rows
 from lassokit.core.results import Nonzeros
 from lassokit.core.rounding import column_mean_squares, without_rounding_errors
 from lassokit.core.sparse import ShiftedSparse
@@ -54,7 +54,7 @@ class SquaredLossSolver(Solver):
             # β = 0 is optimal at every lam. Leave the solver no rounding errors to fit.
             self.X, self.curvature = _zeros_like(self.X), np.zeros(problem.n_features)
 
-    def _fewer_rows(self) -> Rows:
+    def _fewer_rows(self) -> tuple[Matrix, Vector, bool]:
         return fewer_rows(self.part.X, self.part.y)
 
     def transform_back(

@@ -67,7 +67,7 @@ def unequal_scales(seed, N):
 def check_unequal_scales(seed):
     X, y, lam, alpha, options = unequal_scales(seed, N=(30, 250)[seed % 2])
     posed = Posed(X, y, lam, alpha, **options)
-    for form in FORMS[: 1 + (lam > 1e-9 or options["positive"])]:
+    for form in FORMS[: 1 + (lam > 0 or options["positive"])]:
         path = lk.elastic_net_path(form(X), y, alpha, [lam, 1.0], **options)
         for fit in lk.elastic_net(form(X), y, lam, alpha, **options), path._fit(0):
             assert fit.converged

@@ -25,6 +25,7 @@ from lassokit.core.results import Nonzeros
 from lassokit.core.rounding import correlation_errors
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
 from lassokit.kernels.lasso_descent import descend_path
+from lassokit.kernels.lasso_screening import round_columns
 from lassokit.kernels.lasso_state import Data, Factor, State, new_factor, new_record, new_state
 from lassokit.regression.corrected_df import corrected_df
 from lassokit.regression.ridge import RidgeSolver
@@ -32,6 +33,7 @@ from lassokit.regression.squared_loss import SquaredLossSolver
 
 # Under this fraction of λmax the ℓ1 term is lost in the rounding of X'r, and ridge takes over.
 NEGLIGIBLE = 1e-11
+MIN_LAMS_TO_ROUND = 20  # a wide path so long repays a 16-bit copy of X, for screening
 GRAM_SHARE = 0.1  # of tol: the most that the rounding of a Gram matrix may add to the objective
 
 
@@ -54,6 +56,7 @@ class DescentSolver(SquaredLossSolver):
         self.positive = checks.as_flag("positive", positive)
         self.corrected = checks.as_flag("corrected", corrected)
         self.method = "lasso" if self.alpha == 1 else "elastic net"
+        self.gram: Matrix = np.empty((0, 0))  # until the rows are compressed
         # An unpenalized coefficient with a constraint is no least-squares fit, so it stays.
         super().__init__(
             problem,
@@ -63,15 +66,19 @@ class DescentSolver(SquaredLossSolver):
             compress=compress,
             keep_unpenalized=self.positive,
         )
-        self.null_coef, correlation = self._null_fit()
-        self.l1_max = float(self._per_weight(usable_sizes(correlation, self.positive)).max())
+        self.null_coef, correlation = np.zeros(problem.n_features), self.correlation
+        weights, has_unpenalized = self.weights, self.positive and not self.weights.all()
+        if has_unpenalized:
+            self.null_coef, correlation = self._fit_unpenalized()
+            weights = np.where(weights > 0, weights, np.inf)  # they have no say in what follows
+        self.l1_max = float((usable_sizes(correlation, self.positive) / weights).max())
         # For each column, the l1 at which its bound is the largest that |x_j'r| / N could be.
-        ceilings = self._per_weight(np.sqrt(2 * self.null_loss * self.curvature))
+        ceilings = np.sqrt(2 * self.null_loss * self.curvature) / weights
         highest = float(ceilings.max())
         self.l1_negligible = NEGLIGIBLE * float(ceilings.min(where=ceilings > 0, initial=highest))
         # The penalty is at most the objective at 0, which limits β, and so the Gram matrix's error.
         self.l1_for_gram = highest * math.sqrt(EPSILON / (4 * GRAM_SHARE * self.tol))
-        if not self.weights.all():
+        if has_unpenalized:
             self.l1_for_gram = math.inf
 
     def lam_max(self) -> float:
@@ -82,10 +89,12 @@ class DescentSolver(SquaredLossSolver):
 
     def solve_down(self, lams: Vector, start: Vector | None) -> Iterator[Batch]:
         """Run coordinate descent at each lam whose ℓ1 term matters, and ridge at the rest."""
-        n_lams = int(np.count_nonzero((lams * self.alpha > self.l1_negligible) | self.positive))
+        n_lams = int(np.count_nonzero(lams * self.alpha > self.l1_negligible))
+        if self.positive:  # the constraint leaves no closed form
+            n_lams = len(lams)
         if n_lams > 0:
             coef, solved_lam = self._start(lams[0], start)
-            data = self._kernel_data(coef, lams[n_lams - 1])
+            data = self._kernel_data(coef, lams[:n_lams])
             state, n_done = new_state(data, self.correlation, coef), 0
             for batch in self._run_kernel(data, state, lams[:n_lams], solved_lam, self.max_iter):
                 yield self._finished(batch, lams[n_done : n_done + len(batch.gaps)])
@@ -115,7 +124,7 @@ class DescentSolver(SquaredLossSolver):
     def _finished(self, batch: Batch, lams: Vector) -> Batch:
         """Try a corrected dual point wherever rounding may have spoilt a gap, then postprocess."""
         rows, columns, values = batch.nonzeros
-        for k in np.flatnonzero(batch.gaps > self.tol):
+        for k in (batch.gaps > self.tol).nonzero()[0]:
             coef = np.zeros(self.problem.n_features)
             coef[columns[rows == k]] = values[rows == k]
             l1, l2 = lams[k] * self.alpha * self.weights, lams[k] * (1 - self.alpha) * self.weights
@@ -123,14 +132,11 @@ class DescentSolver(SquaredLossSolver):
             batch.gaps[k] = min(batch.gaps[k], gap / self.null_loss)
         return batch._replace(nonzeros=self._postprocess(batch.nonzeros, lams))
 
-    def _null_fit(self) -> tuple[Vector, Vector]:
-        """The coefficients at λmax, and the correlations with their residual."""
-        coef = np.zeros(self.problem.n_features)
-        if self.weights.all():
-            return coef, self.correlation
+    def _fit_unpenalized(self) -> tuple[Vector, Vector]:
+        """The nonnegative fit of the unpenalized columns, and the correlations that it leaves."""
         from scipy.optimize import nnls
 
-        X, y = self.part.X, self.part.y
+        X, y, coef = self.part.X, self.part.y, np.zeros(self.problem.n_features)
         if len(free := np.flatnonzero((self.weights == 0) & (self.curvature > 0))):
             columns = dense_columns(X, free)
             norms, length = nonzero_column_norms(columns), np.linalg.norm(y)
@@ -142,10 +148,6 @@ class DescentSolver(SquaredLossSolver):
         errors = correlation_errors(self.problem, self.curvature, y_spread, self.y_mean)
         return coef, np.where((correlation > errors) & (self.curvature > 0), correlation, 0.0)
 
-    def _per_weight(self, values: Vector) -> Vector:
-        """values / w for the penalized columns, and 0 for the others."""
-        return np.divide(values, self.weights, out=np.zeros(len(values)), where=self.weights > 0)
-
     def _start(self, lam: float, start: Vector | None) -> tuple[Vector, float]:
         """A new array of starting coefficients, and the lam whose solution they stand for."""
         if start is None or lam * self.alpha >= self.l1_max:
@@ -154,21 +156,25 @@ class DescentSolver(SquaredLossSolver):
             (self.curvature > 0) & (usable_sizes(start, self.positive) > 0), start, 0.0
         ), lam
 
-    def _fewer_rows(self) -> Rows:
-        return rows_from_gram(self.part.X, self.part.y)
+    def _fewer_rows(self) -> tuple[Matrix, Vector, bool]:
+        X, y, triangular, self.gram = rows_from_gram(self.part.X, self.part.y)
+        return X, y, triangular
 
     @cached_property
     def _accurate_rows(self) -> Rows:
         return made_accurate(Rows(self.X, self.y, self.triangular), self.part.X, self.part.y)
 
-    def _kernel_data(self, coef: Vector, smallest_lam: float) -> Data:
+    def _kernel_data(self, coef: Vector, lams: Vector) -> Data:
         X, y, triangular = self.X, self.y, self.triangular
-        if smallest_lam * self.alpha < self.l1_for_gram and self.curvature.any():
-            X, y, triangular = self._accurate_rows
+        if lams[-1] * self.alpha < self.l1_for_gram and self.curvature.any():
+            X, y, triangular, _ = self._accurate_rows
         columns, weights = np.ascontiguousarray(X.T), self._weights_excluding_duplicates(coef)
-        return Data(
-            columns, y, self.curvature, weights, triangular, self.positive, self._smallest_stage()
-        )
+        rounded = np.empty((0, 0), np.int16)
+        if len(lams) >= MIN_LAMS_TO_ROUND and len(columns) > len(y):
+            rounded = np.empty(columns.shape, np.int16)
+            round_columns(rounded, columns)
+        options = triangular, self.positive, self._smallest_stage(), self.gram, rounded
+        return Data(columns, y, self.curvature, weights, *options)
 
     def _smallest_stage(self) -> float:
         """Where the stages on the way to a distant lam end, even if that lam is 0."""
