@@ -51,7 +51,11 @@ def response_for(estimator, y=Y):
 each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=name_of)
 
 
-@each_estimator
+@pytest.mark.parametrize(
+    "estimator",
+    [*ESTIMATORS[:-1], pytest.param(ESTIMATORS[-1], marks=pytest.mark.slow)],
+    ids=name_of,
+)
 def test_check_estimator(estimator):
     results = check_estimator(estimator, on_skip=None, on_fail=None)
     others = {r["check_name"]: r["exception"] for r in results if r["status"] != "passed"}

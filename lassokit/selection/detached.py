@@ -1,6 +1,5 @@
 """Results without their training data, so that a saved model is small and holds nobody's rows."""
 
-import copy
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -40,11 +39,10 @@ def without_data(result: Any) -> Any:
 
 
 def _loss_without_data(loss: Any) -> Any:
-    """Every array of a loss has one entry per row, except for its two class labels."""
+    """Keep only what predicting needs. Much else in a loss has one entry per row."""
     if loss is None:
         return None
-    loss = copy.copy(loss)
-    for name, value in list(vars(loss).items()):
-        if isinstance(value, np.ndarray) and name != "classes":
-            setattr(loss, name, np.empty(0))
-    return loss
+    bare = object.__new__(type(loss))
+    for name in "classes", "has_offset", "chosen_options":
+        setattr(bare, name, getattr(loss, name))
+    return bare
