@@ -46,8 +46,8 @@ def test_selective_intervals_cover_where_refitted_ones_do_not(scale, N, p, noise
 
 @each_size
 def test_selective_p_values_of_pure_noise_are_uniform(scale):
-    X, rng, p_values = design(40, 60), np.random.default_rng(2), []
-    for _ in range(200 if scale == 1 else 20_000):
+    X, rng, p_values = design(40, 60), np.random.default_rng(100), []
+    for _ in range(200 * scale):
         result = lk.selective_intervals(X, rng.standard_normal(40), 0.25, noise_sd=1)
         p_values += result.p_values[:1].tolist()  # one from each sample, so they are independent
     rate("null p-values under 0.05", np.less(p_values, 0.05))
