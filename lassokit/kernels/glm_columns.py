@@ -1,7 +1,54 @@
 """Loops over all p columns, which a path of a generalized linear model runs at every lam."""
 
-from lassokit.core.types import Indices, Mask, Vector
+import math
+from typing import NamedTuple
+
+from lassokit.core.types import Indices, Mask, Matrix, Vector
 from lassokit.kernels.compile import kernel
+from lassokit.kernels.vectors import dot
+
+
+class Correlations(NamedTuple):
+    """What is known of Σ weights x_j r for the last residual r. At first, all are zero."""
+
+    residual: Vector
+    weighted_residual: Vector
+    values: Vector
+    errors: Vector  # the true correlation is within this distance of its value
+
+
+@kernel
+def update_correlations(
+    known: Correlations,
+    columns: Matrix,
+    spreads: Vector,
+    weights: Vector,
+    r: Vector,
+    coef: Vector,
+    threshold: float,
+    w: Vector,
+) -> None:
+    """Make the correlations exact on the support, and wherever they may exceed threshold w_j.
+
+    Write r = a r_old + e. Then column j's correlation is a times its old one, give or take its
+    spread times that of e. Most columns are still under the threshold, and need not be read.
+    The weights sum to 1.
+    """
+    old, weighted = known.residual, known.weighted_residual
+    cross = old_square = e_square = 0.0
+    for i in range(len(r)):
+        cross += weights[i] * r[i] * old[i]
+        old_square += weights[i] * old[i] * old[i]
+    a = cross / old_square if old_square > 0 else 0.0
+    for i in range(len(r)):
+        e_square += weights[i] * (r[i] - a * old[i]) ** 2
+        old[i], weighted[i] = r[i], weights[i] * r[i]
+    drift = math.sqrt(e_square)
+    for j in range(len(w)):
+        value, error = a * known.values[j], abs(a) * known.errors[j] + drift * spreads[j]
+        if coef[j] != 0 or not abs(value) + error < threshold * w[j]:
+            value, error = dot(columns[j], weighted), 0.0
+        known.values[j], known.errors[j] = value, error
 
 
 @kernel

@@ -9,12 +9,13 @@ import numpy as np
 
 from lassokit.core.reduce import nonzero_column_norms
 from lassokit.core.types import Indices
-from lassokit.kernels.glm_columns import list_working_set
+from lassokit.kernels.glm_columns import Correlations, list_working_set, update_correlations
 from lassokit.losses.hessian import Hessian
 from lassokit.losses.newton import FIRST_DAMPING, Objective, Point, next_damping
 
 MAX_STEPS = 30  # for one lam; a harder problem is left to the plain method
 MIN_NEW_COLUMNS = 40  # so many may always join the working set at once
+EXACT_FROM = 0.99  # of its bound: a correlation this near is needed for the next working set
 # A step is judged by the gap that it leaves, over the decrease that the quadratic model promised.
 STALE = 0.05  # above this, renew the Hessian
 DOUBTFUL = 0.25  # above this, check that the objective fell at all
@@ -29,6 +30,8 @@ class LaggedNewton:
 
     def __init__(self, f: Objective, aim: float = 1.0) -> None:
         self.hessian, self.is_stale, self.aim = Hessian(f.problem, f.loss.weights), True, aim
+        N, p = f.problem.X.shape
+        self.known = Correlations(np.zeros(N), np.zeros(N), np.zeros(p), np.zeros(p))
 
     @staticmethod
     def suits(f: Objective) -> bool:
@@ -79,13 +82,20 @@ class LaggedNewton:
                 r, h = loss.derivatives(point.eta)
             damping = next_damping(damping, length)
             if left <= self.aim * tol:
-                value = f.value(point.coef, point.eta)
-                point = f.with_gap(Point(*point[:4], f.correlation(point.dual), value))
+                point = self._with_gap(f, point)
                 if point.gap <= tol:
                     return point, n_iter + 1
                 wanted = _working_set(f, point, l1)
                 self.is_stale = bool(hessian.is_member[wanted].all())  # no column is to blame
         return point, max_iter
+
+    def _with_gap(self, f: Objective, point: Point) -> Point:
+        """A correlation that is surely under its bound does not affect the gap, so estimate it."""
+        data = self.hessian.X.T, f.spreads, self.hessian.row_weights
+        threshold = EXACT_FROM * f.lam * f.alpha
+        update_correlations(self.known, *data, point.dual, point.coef, threshold, f.w)
+        value = f.value(point.coef, point.eta)
+        return f.with_gap(Point(*point[:4], self.known.values.copy(), value))
 
 
 def _working_set(f: Objective, point: Point, threshold: float) -> Indices:

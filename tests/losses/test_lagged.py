@@ -62,3 +62,12 @@ def test_a_copy_of_a_column_stays_out_of_the_support():
     alone, twice = (lk.logistic_lasso_path(table, y, n_lams=20) for table in (X, np.c_[X, X]))
     assert_allclose(twice.objectives, alone.objectives, rtol=1e-7)
     assert twice.n_nonzero[-1] == alone.n_nonzero[-1]
+
+
+def test_columns_that_were_not_read_meet_their_optimality_conditions():
+    X, y = data("logistic", 60, 800)
+    weights = np.random.default_rng(0).choice([0, 0.1, 1, 10], 60)
+    Z = lk.standardize(X, sample_weight=weights)[0]
+    path = lk.logistic_lasso_path(Z, y, sample_weight=weights, tol=1e-13)
+    correlations = (Z.T * weights) @ (y[:, None] - path.predict_proba(Z)) / weights.sum()
+    assert_allclose(abs(correlations).max(axis=0), path.lams, rtol=1e-4)
