@@ -127,6 +127,14 @@ def test_one_students_changes_do_not_reach_the_next():
     assert (row["total"], row["status"]) == ("4", "ok")
 
 
+def test_compiled_functions_are_not_shared_through_numbas_cache():
+    compiled = "import numba\n@numba.njit(cache=True)\ndef factor():\n    return FACTOR"
+    answer = "def l0_threshold(x, lam):\n    return x * (x**2 > factor() * lam)"
+    grade({f"{k}.ipynb": answering(f"FACTOR = {k}", compiled, answer) for k in (1, 2)})
+    rows = read_marks("marks.csv").values()
+    assert [(row["total"], row["status"]) for row in rows] == [("0", "ok"), ("4", "ok")]
+
+
 def test_an_endless_loop_is_killed_where_environments_cannot_be_read(monkeypatch, tmp_path):
     monkeypatch.setattr(psutil.Process, "environ", lambda self: {})
     note = (
