@@ -241,7 +241,7 @@ POISSON_LAM_MAX = Task(
 
 
 @cache
-def with_outliers(N: int, p: int, signs: tuple[int, ...]) -> tuple[Trial, Vector]:
+def with_outliers(N: int, p: int, signs: tuple[int, ...]) -> tuple[Trial, np.ndarray]:
     """A problem and its outliers' rows. In its second round all the shifts move one way."""
     rng = np.random.default_rng(N)
     while True:
