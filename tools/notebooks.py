@@ -1,15 +1,23 @@
 """Finding and running the chapters."""
 
 import os
+import sys
 from pathlib import Path
 
 import nbformat
+from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-
-from lassokit.homework.grading.kernel import ThisPython
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sorted((ROOT / "notebooks").glob("[0-9][0-9]*.ipynb"))
+
+
+class ThisPython(AsyncKernelManager):
+    """Starts the running interpreter, whatever other kernels the user has installed."""
+
+    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", self.connection_file]
+        return launch + (extra_arguments or [])
 
 
 def execute(notebook: nbformat.NotebookNode, folder: Path) -> None:

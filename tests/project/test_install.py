@@ -72,6 +72,10 @@ def test_a_read_only_install_hands_out_the_course(origin, wheel, tmp_path):
         "print(lk.__file__, lk.ridge(data.X, data.y, 1).n_nonzero)"
     )
     assert run(sys.executable, "-c", code, **elsewhere) == f"{site / 'lassokit/__init__.py'} 8\n"
+    command = sys.executable, "-m", "lassokit"
+    run(*command, "new-homework", "midterm", **elsewhere)
+    (tmp_path / "broken.ipynb").touch()  # whose page and report need the templates
+    run(*command, "grade", "midterm/tasks.py", "broken.ipynb", **elsewhere)
     assert sorted(site.rglob("*")) == installed
     for path in installed:
         path.chmod(0o755)

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
-from jupyter_client.manager import AsyncKernelManager
 
 from lassokit.homework.grading.launcher import Launcher
 from lassokit.homework.student import GRADING
@@ -169,11 +168,3 @@ class Kernel:
     def _count_family(self) -> None:
         with contextlib.suppress(psutil.Error):
             self._family = [self._worker.process, *self._worker.process.children(recursive=True)]
-
-
-class ThisPython(AsyncKernelManager):
-    """Starts the running interpreter, whatever other kernels the user has installed."""
-
-    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
-        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", self.connection_file]
-        return launch + (extra_arguments or [])
