@@ -47,7 +47,7 @@ def noise_level(problem: Problem, noise_sd: float | None) -> Noise:
 
 def universal_lam(X: Matrix) -> float:
     """√(2 log p / N): about the largest correlation of a column with noise of σ = 1."""
-    n_varying = np.count_nonzero(X.any(axis=0))
+    n_varying = int(np.count_nonzero(X.any(axis=0)))
     return math.sqrt(2 * math.log(max(n_varying, 2)) / len(X))
 
 

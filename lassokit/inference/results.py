@@ -84,7 +84,7 @@ class Intervals(ShownAsTable):
             notes.append("the lasso selects no column")
         if len(rows) < len(self.support):
             notes.append(f"the {len(rows)} smallest p-values of {len(self.support)} are shown")
-        if count := np.count_nonzero(np.isinf(self.lower) | np.isinf(self.upper)):
+        if count := int(np.sum(np.isinf(self.lower) | np.isinf(self.upper))):
             notes.append(f"an end is infinite for {_columns(count)}: {self._why_infinite}")
         header = ["", "estimate", "lower", "upper", "p-value"]
         return Table(self._title(), header, rows, "; ".join(notes))

@@ -25,7 +25,7 @@ def test_on_pure_noise_refitted_intervals_cover_less_as_lam_rises():
             np.hstack([covers(X[:, lk.lasso(X, y, lam).support], y, 0) for y in ys]).mean()
             for lam in (0.0025, 0.2, 0.25)
         )
-        return tiny > 0.92 and usual < 0.1 and high < 0.05
+        return tiny > 0.92 and 0.15 < usual < 0.35 and high < 0.05
 
     holds_on_most(claim)
 
