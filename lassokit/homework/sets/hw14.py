@@ -77,6 +77,10 @@ NOISE_LAM = Task(
         sized("You take a maximum for each column, not each draw.", lambda z: abs(z).max(axis=0)),
         sized("You rank all the correlations, not each draw's largest.", lambda z: abs(z).ravel()),
         known_by(
+            "You standardize the responses too. The lasso leaves their scale as it is.",
+            lambda t: level(t, sizes=lambda z: abs(z).max(axis=1) / t.noise.std(axis=1)),
+        ),
+        known_by(
             "You divide by the number of draws, and not by N.",
             lambda t: level(t) * len(t.X) / len(t.noise),
         ),
@@ -157,6 +161,12 @@ ERROR_BOUNDS = Task(
     ],
     mistakes=[
         *bound_mistakes(0, OPENING_VARIANTS),
+        Mistake(
+            "Your L divides by `level`. Off the support the penalty takes λ and the noise gives "
+            "back `level`, so the factor is their difference.",
+            lambda t: close(t.got[0], 1 + t.lam / t.level) if t.level else np.isinf(t.got[0]),
+            part=0,
+        ),
         *bound_mistakes(1, RADIUS_VARIANTS),
         *bound_mistakes(2, SUM_VARIANTS),
     ],
@@ -209,6 +219,17 @@ def with_test(message: str, test: Callable) -> Mistake:
     return known_by(message, lambda t: least(t.X, t.L, flattest_counts=partial(test, t.L)))
 
 
+def least_by_eig(t: Trial) -> float:
+    values, vectors = map(np.real, np.linalg.eig(t.X.T @ t.X / len(t.X)))
+    on, off = abs(vectors[:, 0])
+    return values[0] if off <= t.L * on else min(curvature(t.X, t.L), curvature(t.X, -t.L))
+
+
+def least_without_sizes(t: Trial) -> float:
+    on, off = np.linalg.eigh(t.X.T @ t.X / len(t.X))[1][:, 0]
+    return least(t.X, t.L, flattest_counts=lambda *_: off <= t.L * on)
+
+
 is_least = equals(lambda t: least(t.X, t.L), "This is not the least curvature in the cone.", 1e-6)
 
 RESTRICTED_EIGENVALUE = Task(
@@ -233,13 +254,19 @@ RESTRICTED_EIGENVALUE = Task(
         with_edge("You divide by ‖Δ‖, not its square.", lambda L, a, b: min(a, b) * np.hypot(1, L)),
         known_by("You use the chapter's 3 in place of L.", lambda t: least(t.X, 3)),
         known_by("You take the second column for the support.", lambda t: least(t.X[:, ::-1], t.L)),
+        known_by("`np.linalg.eig` does not sort the eigenvalues. `eigh` does.", least_by_eig),
+        known_by("Your test of the cone lacks its absolute values.", least_without_sizes),
+        Mistake(
+            "Your value is only just too high, as when a search stops short of the flattest "
+            "direction. An eigenvector gives that direction exactly.",
+            lambda t: 0 < t.got - least(t.X, t.L) < 1e-3 * np.mean(t.X**2),
+        ),
         Clue(
             "Your value is below the curvature of every direction in the cone.",
             lambda t: t.got < least(t.X, t.L),
         ),
         Clue(
-            "Some direction in the cone has less curvature than your value. If you search a grid, "
-            "it may be too coarse.",
+            "Some direction in the cone has less curvature than your value.",
             lambda t: t.got > least(t.X, t.L),
         ),
     ],
@@ -296,6 +323,11 @@ def with_roles(message: str, *roles: Callable) -> Mistake:
     return known_by(message, *(partial(interval, role=role) for role in roles))
 
 
+def drops_negative_ends(t: Trial) -> bool:
+    offsets = conditions(t.X, t.y, t.signs)[0]
+    return np.allclose(t.got, interval(t, lambda kind, slope: slope * (offsets * slope < 0)))
+
+
 def is_interval(t: Trial) -> str | None:
     if close(t.got, ends := interval(t), 1e-6):
         return None
@@ -340,6 +372,15 @@ SIGN_INTERVAL = Task(
         with_roles(
             f"You take every sign for an upper end, and every other column for a lower. {FLIPS}",
             lambda kind, slope: np.where(kind == "sign", -1, 1),
+        ),
+        with_roles(
+            "You take upper ends only from the signs, and lower ends only from the other columns. "
+            "Each kind of condition can give either end.",
+            lambda kind, slope: slope * ((kind == "sign") == (slope < 0)),
+        ),
+        Mistake(
+            "You ignore the ends that are negative. But a negative upper end rules out every λ.",
+            drops_negative_ends,
         ),
         Mistake(
             "When your two ends cross, no λ meets all the conditions. Return (0, 0) then.",
@@ -404,6 +445,10 @@ PURSUIT_ANSWERS = {
     "You divide by the weights where they should multiply.": lambda t: pursuit(t, 1 / t.weights),
     "The weights are applied twice.": lambda t: pursuit(t, t.weights**2),
     "Only the positive parts pay their weights.": lambda t: pursuit(t, t.weights, 1),
+    "The negative parts cost nothing in your program.": lambda t: pursuit(t, t.weights, 0),
+    "The costs are not in the order of the unknowns. Compare `np.repeat` with `np.tile`.": (
+        lambda t: pursuit(t, *t.weights.repeat(2).reshape(2, -1))
+    ),
     "You return only the positive part of β.": lambda t: np.maximum(pursuit(t, t.weights), 0),
     "You add the two parts of β, and so lose its signs.": lambda t: abs(pursuit(t, t.weights)),
     "You rescale the columns, but do not scale β back.": lambda t: (
