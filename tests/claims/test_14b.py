@@ -118,3 +118,24 @@ def test_a_few_steps_above_the_curve_the_answer_is_badly_wrong(chapter):
 
     holds_on_most(claim)
     assert all(chapter.is_recovered(50, 100, 10, seed) for seed in SEEDS)
+
+
+@pytest.mark.parametrize(("theta", "least", "most"), [(1, 0, 0.2), (2, 0.3, 0.8), (4, 0.85, 1)])
+def test_noise_of_variance_k_lam_squared_doubles_the_threshold(chapter, theta, least, most):
+    p, k, lam = 128, 8, 0.2
+    N = round(theta * 2 * k * np.log(p - k))
+
+    def has_right_signs(seed):
+        X, truth = chapter.gaussian_problem(N, p, k, seed)
+        noise = lam * np.sqrt(k) * np.random.default_rng([seed, 1]).standard_normal(N)
+        return np.array_equal(np.sign(chapter.solve(X, X @ truth + noise, lam)), truth)
+
+    assert least <= np.mean([has_right_signs(seed) for seed in range(60)]) <= most
+
+
+def test_basis_pursuit_succeeds_where_the_irrepresentable_condition_fails(chapter):
+    def claim(seed):
+        value = chapter.irrepresentable(*chapter.gaussian_problem(100, 200, 32, seed))
+        return value > 1 and chapter.is_recovered(100, 200, 32, seed)
+
+    holds_on_most(claim)
