@@ -26,7 +26,7 @@ def warm_up() -> None:
     lk.group_lasso_path(X, y, np.arange(X.shape[1]) // 2, n_lams=5)
     lk.prox.mcp_threshold(y, 1.0)
     lk.mcp_path(X, y, n_lams=5)
-    lk.logistic_lasso_path(X, y > y.mean(), n_lams=5)
+    lk.logistic_lasso_path(X, y > y.mean(), n_lams=30)
     lk.lasso_path(scipy.sparse.csc_array(X), y, n_lams=5)
 
 
