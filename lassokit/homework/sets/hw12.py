@@ -307,9 +307,9 @@ def is_an_early_round(t: Trial, n: int = 20) -> bool:
 
 
 def has_other_threshold(t: Trial) -> bool:
-    small = t.delta / len(t.y)  # so slow that a loop may run out of rounds
-    rule = settles(lambda t, u: [soft(u, c) for c in (t.lam, small, t.delta / 2, t.delta * 2)])
-    return rule(t) or is_an_early_round(Trial(**vars(t) | {"delta": small}), 500)
+    small = t.delta / len(t.y), t.lam  # these are so slow that a loop may run out of rounds
+    rule = settles(lambda t, u: [soft(u, c) for c in (*small, t.delta / 2, t.delta * 2)])
+    return rule(t) or any(is_an_early_round(Trial(**vars(t) | {"delta": c}), 500) for c in small)
 
 
 def plot_fits(ax: "Axes", t: Trial) -> None:
