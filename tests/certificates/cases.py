@@ -154,7 +154,7 @@ def elastic_net(rng, is_lasso=False, is_sparse=False):
         data.options["alpha"] = pick(rng, 0.9, 0.5, 0.01, 0.0)
     if is_sparse:
         more["X"], data.lam = sparse.csc_array(data.X), data.lam or 0.1 * data.size * data.unit
-    if rng.random() < 0.3 and "positive" in inspect.signature(lk.lasso).parameters:
+    if rng.random() < 0.3:
         data.options["positive"], more["signs"] = True, np.ones(data.p)
     penalties = data.elastic_penalties(data.options.get("alpha", 1.0))
     return data.case(lk.lasso if is_lasso else lk.elastic_net, penalties=penalties, **more)

@@ -20,14 +20,16 @@ def judge(family, seed):
     theirs = objective.minimizer()
     value, rival = objective.value(*ours), objective.value(*theirs)
     unit = value if is_denoiser else objective.at_zero()
-    # Huge coefficients that cancel must not earn a fit a wider margin than it would otherwise get.
-    rounding = min(objective.rounding(*ours), 100 * objective.rounding(*theirs))
+    # Huge coefficients that cancel earn a wider margin only if they beat cvxpy or were warned of.
+    own_rounding = objective.rounding(*ours)
+    rounding = min(own_rounding, 100 * objective.rounding(*theirs))
+    is_excused = value < rival or not fit.converged
     margin = SLACK * max(unit, value) + rounding
 
     assert fit.converged or caught, "an unconverged fit gave no warning"
     assert fit.converged or not is_easy, f"an ordinary problem ended at a gap of {fit.gap:.1e}"
     assert objective.is_feasible(ours[0]), "the answer breaks its constraint"
-    assert abs(fit.objective - value) <= margin + objective.rounding(*ours) * (not fit.converged), (
+    assert abs(fit.objective - value) <= margin + own_rounding * is_excused, (
         f"the objective is {value:.12g}, and {fit.objective:.12g} was reported"
     )
     assert value - rival <= fit.gap * unit + margin, (
