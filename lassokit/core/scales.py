@@ -50,7 +50,7 @@ def graded_svd(X: Matrix) -> tuple[Matrix, Vector, Matrix]:
     """
     if not is_graded(column_norms(X)):
         U, d, Vt = np.linalg.svd(X, full_matrices=False)
-        rank = np.count_nonzero(d > rank_tolerance(X) * d.max(initial=0.0))
+        rank = int(np.count_nonzero(d > rank_tolerance(X) * d.max(initial=0.0)))
         return U[:, :rank], d[:rank], Vt[:rank].T
     from scipy.linalg import svd
 

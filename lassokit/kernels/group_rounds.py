@@ -1,5 +1,7 @@
 """The parts of a round at one lam: the starting guess, the working set, and the groups' lengths."""
 
+from typing import Any
+
 import numpy as np
 
 from lassokit.core.types import Indices, Matrix, Vector
@@ -14,7 +16,7 @@ LENGTH_MOMENTUM = 0.4  # this saves a third of them
 @kernel
 def continue_path(
     blocks: Blocks,
-    shares: tuple[float, float, float],
+    shares: tuple[float, ...],
     coefs: tuple[Vector, Vector, Vector],
     residuals: tuple[Vector, Vector, Vector],
     coef: Vector,
@@ -90,8 +92,9 @@ def fit_lengths(
     for k in range(size):
         misses[k] = dot(fits[k], residual) / (n_samples * penalties[k]) - lam
         curvature[k] = short_dot(rough_fits[k], rough_fits[k])
-    t, last_t, order = np.zeros(size), np.zeros(size), np.arange(size)
-    change = np.zeros(rough_fits.shape[1], np.float32)  # of the fit
+    t, last_t = np.zeros(size), np.zeros(size)
+    order: Any = np.arange(size)
+    change: Any = np.zeros(rough_fits.shape[1], np.float32)  # of the fit
     last_change = change.copy()
     for _ in range(MAX_LENGTH_SWEEPS):
         extrapolate(t, last_t, LENGTH_MOMENTUM)
@@ -101,7 +104,7 @@ def fit_lengths(
         for k in order:
             move = (misses[k] - short_dot(rough_fits[k], change)) / curvature[k]
             move = max(move, -penalties[k] - t[k])
-            add_scaled(change, np.float32(move), rough_fits[k])
+            add_scaled(change, change.dtype.type(move), rough_fits[k])
             t[k], largest = t[k] + move, max(largest, abs(move) * curvature[k])
         if largest <= miss_tol * lam:
             break

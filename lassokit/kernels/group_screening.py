@@ -1,6 +1,7 @@
 """Checking every group's optimality condition, without reading the groups that are far from it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def update_entry_lams(
     """
     N, width, old_square = len(residual), rough_columns.shape[1], dot(old_residual, old_residual)
     a = dot(residual, old_residual) / old_square if old_square > 0 else 0.0
-    drift, rough_residual = 0.0, np.zeros(max(width, N), np.float32)
+    rough_residual: Any = np.zeros(max(width, N), np.float32)
+    drift = 0.0
     for i in range(N):
         drift += (residual[i] - a * old_residual[i]) ** 2 / N
         rough_residual[i] = residual[i]

@@ -11,7 +11,7 @@ the gap are always computed in float64.
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -87,7 +87,8 @@ class BlockDescent:
             blocks.columns.size >= MIN_ROUGH_CELLS
             and 1 / FLOAT32_RANGE < sizes.min() <= sizes.max() < FLOAT32_RANGE
         )
-        entry_lams, no_copy = np.zeros(len(blocks.weights)), np.empty((0, 0), np.float32)
+        entry_lams = np.zeros(len(blocks.weights))
+        no_copy: Any = np.empty((0, 0), np.float32)
         lam_max = update_entry_lams(
             blocks, no_copy, zero.theta, y, y, entry_lams, 0.0, 0.0, 0 * self.noise
         )
@@ -200,8 +201,9 @@ class BlockDescent:
         space: Workspace,
     ) -> tuple[Iterate, int]:
         """Like `_exact_round`, but the directions need only come within √miss."""
-        N, padded = len(self.y), np.zeros(space.rough.columns.shape[1], np.float32)
-        padded[:N] = start.residual * math.sqrt(len(padded) / N)
+        N, width = len(self.y), space.rough.columns.shape[1]
+        padded: Any = np.zeros(width, np.float32)
+        padded[:N] = start.residual * math.sqrt(width / N)
         theta, residual, change_tol = start.theta.copy(), self.y.copy(), math.sqrt(miss)
         sweeps = descend(
             space.rough, working, theta, padded, lam, change_tol, max_sweeps, momentum, space.seed
