@@ -1,5 +1,6 @@
 """Smaller least-squares problems with the same answer."""
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -94,10 +95,7 @@ def rows_from_gram(X: Matrix, y: Vector) -> Rows:
     gram *= 1 / n_samples
     zero = np.flatnonzero(gram.diagonal() <= 0)
     gram[zero, zero] = 1.0  # so that a column of zeros does not stop the factorization
-    try:
-        small, triangular = np.asarray(np.linalg.cholesky(gram.T)).T, True
-    except np.linalg.LinAlgError:
-        small, triangular = _pivoted_cholesky(gram).T, False
+    small, triangular = _square_root(gram)
     small[:, zero] = 0.0
     small *= np.sqrt(p + 1)
     return Rows(small[:, :p], small[:, p].copy(), triangular, gram)
@@ -121,6 +119,16 @@ def _is_well_conditioned(triangle: Matrix) -> bool:
     zero = np.flatnonzero(scaled.diagonal() == 0)
     scaled[zero, zero] = 1.0
     return bool(dpocon(scaled, 1.0)[0] > MIN_EIGENVALUE)
+
+
+def _square_root(gram: Matrix) -> tuple[Matrix, bool]:
+    """R with R'R = gram, and whether it is upper triangular, as it is unless gram is singular."""
+    from scipy.linalg.lapack import dpotrf
+
+    # NumPy's cholesky takes twice as long, with its copies. LAPACK runs small ones on one thread.
+    with one_blas_thread() if len(gram) > 128 else nullcontext():
+        factor, failed = dpotrf(gram.T)
+    return (_pivoted_cholesky(gram).T, False) if failed else (factor, True)
 
 
 def _pivoted_cholesky(gram: Matrix) -> Matrix:

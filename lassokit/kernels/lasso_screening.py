@@ -31,18 +31,30 @@ def screen(data: Data, state: State, threshold: float) -> int:
     residual, correlation, working = state.residual, state.correlation, state.working
     n_samples = len(residual)
     bound_by_drift(correlation, data.curvature, residual, state.screened_residual)
-    for j in range(len(working)):
-        working[j] = j
-    test = state.coef, correlation, data.weights, threshold, data.positive
-    size = narrow(working, *test)
+    size = list_candidates(working, state.coef, correlation, data.weights, threshold)
     if len(data.rounded):
-        bound_in_16_bits(data.rounded, data.curvature, state, working[:size])
-        size = narrow(working[:size], *test)
-    for first in range(0, size, 4):
-        sums = dots_with_columns(data.columns, data.triangular, residual, working[:size], first)
-        for i in range(first, min(first + 4, size)):
-            correlation[working[i]] = sums[i - first] / n_samples
-    return narrow(working[:size], *test)
+        size = clear_in_16_bits(data, state, working[:size], threshold)
+    candidates, size = working[:size], 0
+    for first in range(0, len(candidates), 4):
+        sums = dots_with_columns(data.columns, data.triangular, residual, candidates, first)
+        for i in range(first, min(first + 4, len(candidates))):
+            j = working[size] = candidates[i]
+            correlation[j] = sums[i - first] / n_samples
+            usable = usable_size(correlation[j], data.positive)
+            size += (usable > threshold * data.weights[j]) | (state.coef[j] != 0)
+    return size
+
+
+@step
+def list_candidates(
+    working: Indices, coef: Vector, bounds: Vector, weights: Vector, threshold: float
+) -> int:
+    """List and count the support, and the columns whose bounds are over the threshold."""
+    size = 0
+    for j in range(len(coef)):
+        working[size] = j  # the next column overwrites it unless it counts, which spares a branch
+        size += (bounds[j] > threshold * weights[j]) | (coef[j] != 0)
+    return size
 
 
 @step
@@ -63,33 +75,19 @@ def bound_by_drift(correlation: Vector, curvature: Vector, residual: Vector, old
 
 
 @step
-def bound_in_16_bits(rounded: Matrix, curvature: Vector, state: State, columns: Indices) -> None:
-    """Bound |x_j'r| / N by a product of rounded vectors, which reads a quarter of the memory."""
-    residual, n_samples = state.residual, len(state.residual)
+def clear_in_16_bits(data: Data, state: State, candidates: Indices, threshold: float) -> int:
+    """Shorten the list by products of rounded vectors, which take a quarter of the memory."""
+    residual, bounds, n_samples = state.residual, state.correlation, len(state.residual)
     round_to_16_bits(state.rounded_residual, residual)
     # Rounding moves each entry by at most 1/2, and so each vector by at most √N / 2.
     error = ROUNDED_NORM * math.sqrt(n_samples) + n_samples / 4
-    unit = math.sqrt(dot(residual, residual) / n_samples) / ROUNDED_NORM**2
-    for j in columns:
+    unit, size = math.sqrt(dot(residual, residual) / n_samples) / ROUNDED_NORM**2, 0
+    for j in candidates:
         if state.coef[j] == 0:
-            product = integer_dot(rounded[j], state.rounded_residual)
-            state.correlation[j] = (abs(product) + error) * unit * math.sqrt(curvature[j])
-
-
-@step
-def narrow(
-    working: Indices,
-    coef: Vector,
-    correlation: Vector,
-    weights: Vector,
-    threshold: float,
-    positive: bool,
-) -> int:
-    """Keep the support, and each column whose correlation or bound is over the threshold."""
-    size = 0
-    for j in working:
-        working[size] = j
-        size += (usable_size(correlation[j], positive) > threshold * weights[j]) | (coef[j] != 0)
+            product = integer_dot(data.rounded[j], state.rounded_residual)
+            bounds[j] = (abs(product) + error) * unit * math.sqrt(data.curvature[j])
+        candidates[size] = j
+        size += (bounds[j] > threshold * data.weights[j]) | (state.coef[j] != 0)
     return size
 
 

@@ -10,8 +10,8 @@ from lassokit.core.types import Indices, Matrix, Vector
 from lassokit.kernels.cholesky import factor_row, row, solve_factored
 from lassokit.kernels.compile import WORK_PER_CALL, inlined, kernel, step
 from lassokit.kernels.lasso_gap import objective_and_gap
-from lassokit.kernels.lasso_screening import bound_by_drift, narrow
-from lassokit.kernels.vectors import add_scaled, copy_into, dot, soft_threshold
+from lassokit.kernels.lasso_screening import bound_by_drift, list_candidates
+from lassokit.kernels.vectors import add_scaled, copy_into, dot, soft_threshold, usable_size
 
 # Sweeps between extrapolations; a longer history makes their system ill-conditioned.
 ANDERSON_MEMORY = 6
@@ -59,6 +59,12 @@ def update_residual(data: SparseData, iterate: Iterate, j: int, change: float) -
     iterate.raw_along_Q[0] -= change * data.M[j, 0]
     for q in range(1, len(iterate.raw_along_Q)):
         iterate.raw_along_Q[q] -= change * data.M[j, q]
+
+
+@step
+def correlate(data: SparseData, iterate: Iterate, columns: Indices, correlations: Vector) -> None:
+    for j in columns:
+        correlations[j] = correlation(data, iterate, j)
 
 
 @step
@@ -162,8 +168,7 @@ def descend_sparse(
             copy_into(iterate.raw, trial.raw)
             copy_into(iterate.raw_along_Q, trial.raw_along_Q)
         correlations = steps[0]
-        for j in range(len(correlations)):
-            correlations[j] = correlation(data, iterate, j)
+        correlate(data, iterate, all_columns, correlations)
         _, gap = objective_and_gap(
             loss(iterate),
             iterate.coef,
@@ -201,10 +206,11 @@ def screen_sparse(
 ) -> int:
     """As `screen` of lasso_screening.py. Here ``raw`` must be the residual itself."""
     bound_by_drift(correlations, data.curvature, iterate.raw, screened_residual)
-    for j in range(len(working)):
-        working[j] = j
-    test = iterate.coef, correlations, data.weights, threshold, data.positive
-    size = narrow(working, *test)
-    for j in working[:size]:
-        correlations[j] = correlation(data, iterate, j)
-    return narrow(working[:size], *test)
+    coef, weights, size = iterate.coef, data.weights, 0
+    candidates = working[: list_candidates(working, coef, correlations, weights, threshold)]
+    correlate(data, iterate, candidates, correlations)
+    for j in candidates:
+        working[size] = j
+        usable = usable_size(correlations[j], data.positive)
+        size += (usable > threshold * weights[j]) | (coef[j] != 0)
+    return size

@@ -52,7 +52,8 @@ def cost_of_factor(data: Data, state: State, factor: Factor, working: Indices, l
     n_members, n_factored = factor.sizes[0], factor.sizes[1]
     n_leaving = n_members + n_entering - support_size
     new_rows = support_size if l2 != factor.l2[0] else n_entering + n_members - n_factored
-    return support_size * (n_entering * len(data.y) + (new_rows / 4 + n_leaving + 1) * support_size)
+    per_product = 1 if len(data.gram) else len(data.y) / 2
+    return support_size * (n_entering * per_product + (new_rows / 8 + n_leaving + 1) * support_size)
 
 
 @step
@@ -143,13 +144,16 @@ def solve_on_support(
         for i in range(support_size):
             if -newton_step[i] / coef[members[i]] * step_size > 1:
                 step_size, first_to_zero = -coef[members[i]] / newton_step[i], i
+        n_leaving = 0
         for i in range(support_size):
-            coef[members[i]] += step_size * newton_step[i]
-        if first_to_zero < 0:
+            updated = coef[members[i]] + step_size * newton_step[i]
+            leaves = i == first_to_zero or updated / coef[members[i]] <= 0  # a tie, or rounding
+            coef[members[i]] = 0.0 if leaves else updated
+            n_leaving += leaves
+        if n_leaving == 0:
             break
-        coef[members[first_to_zero]] = 0.0
         support_size = n_solved = 0
-        for i in range(factor.sizes[0]):  # ties leave together
+        for i in range(factor.sizes[0]):
             if coef[members[support_size]] == 0:
                 remove_member(factor, support_size)
             else:
@@ -170,6 +174,7 @@ def recompute_residual(data: Data, state: State, working: Indices) -> None:
     for first in range(0, size, 4):
         a, b, c, d = next_four(first, size)
         a, b, c, d = support[a], support[b], support[c], support[d]
+        # A repeated column counts only once.
         factors = coef[a], coef[b] * (b != a), coef[c] * (c != b), coef[d] * (d != c)
         length = max(a, b, c, d) + 1 if data.triangular else len(data.y)
         subtract_four(state.residual[:length], factors, X[a], X[b], X[c], X[d])

@@ -7,7 +7,7 @@ from lassokit.kernels.compile import kernel, step
 from lassokit.kernels.vectors import copy_into, dot
 
 DATA_ERROR = 1e-15  # numbers that differ by this fraction of their size differ only by rounding
-BLOCK = 8  # columns are copied this many at a time: one cache line of each row
+BLOCK = 16  # columns are copied this many at a time: two cache lines of each row
 
 
 @step

@@ -111,10 +111,9 @@ class DescentSolver(SquaredLossSolver):
         while k < len(lams):
             first = k
             k, solved_lam, n = descend_path(data, state, factor, record, *settings, k, solved_lam)
+            columns, values = record.columns[:n].copy(), record.values[:n].copy()
             yield Batch(
-                Nonzeros(
-                    record.rows[:n] - first, record.columns[:n].copy(), record.values[:n].copy()
-                ),
+                Nonzeros(record.rows[:n] - first, columns, values),
                 intercepts=np.full(k - first, self.y_mean),
                 objectives=record.objectives[first:k],
                 gaps=record.gaps[first:k] / self.null_loss,
@@ -140,9 +139,8 @@ class DescentSolver(SquaredLossSolver):
         if len(free := np.flatnonzero((self.weights == 0) & (self.curvature > 0))):
             columns = dense_columns(X, free)
             norms, length = nonzero_column_norms(columns), np.linalg.norm(y)
-            coef[free] = (
-                nnls(columns / norms, y / length, maxiter=30 * len(free))[0] * length / norms
-            )
+            scaled, _ = nnls(columns / norms, y / length, maxiter=30 * len(free))
+            coef[free] = scaled * length / norms
         correlation = (y - X @ coef) @ X / len(y)
         y_spread = math.sqrt(2 * self.null_loss)
         errors = correlation_errors(self.problem, self.curvature, y_spread, self.y_mean)
@@ -152,9 +150,8 @@ class DescentSolver(SquaredLossSolver):
         """A new array of starting coefficients, and the lam whose solution they stand for."""
         if start is None or lam * self.alpha >= self.l1_max:
             return self.null_coef.copy(), max(self.lam_max(), lam)
-        return np.where(
-            (self.curvature > 0) & (usable_sizes(start, self.positive) > 0), start, 0.0
-        ), lam
+        allowed = (self.curvature > 0) & (usable_sizes(start, self.positive) > 0)
+        return np.where(allowed, start, 0.0), lam
 
     def _fewer_rows(self) -> tuple[Matrix, Vector, bool]:
         X, y, triangular, self.gram = rows_from_gram(self.part.X, self.part.y)
@@ -169,7 +166,7 @@ class DescentSolver(SquaredLossSolver):
         if lams[-1] * self.alpha < self.l1_for_gram and self.curvature.any():
             X, y, triangular, _ = self._accurate_rows
         columns, weights = np.ascontiguousarray(X.T), self._weights_excluding_duplicates(coef)
-        rounded = np.empty((0, 0), np.int16)
+        rounded: np.ndarray = np.empty((0, 0), np.int16)
         if len(lams) >= MIN_LAMS_TO_ROUND and len(columns) > len(y):
             rounded = np.empty(columns.shape, np.int16)
             round_columns(rounded, columns)

@@ -28,7 +28,7 @@ from lassokit.regression.lasso.dense_solver import DescentSolver
 MIN_GRID_ALPHA = 1e-3  # ridge has no λmax, so its grid starts where this alpha's would
 STAGE_TOL = 1e-4  # an intermediate lam only supplies a warm start, so a rough solution is enough
 SWEEPS_PER_ROUND = 120  # at first; sweeps that have stalled in rounding are noticed between rounds
-DENSE_SPEEDUP = 4  # a multiplication costs this many times less in a factorization than in a sweep
+DENSE_SPEEDUP = 2  # a multiplication costs this many times less in a factorization than in a sweep
 
 
 class _Point:
@@ -184,7 +184,7 @@ class SparseDescentSolver(DescentSolver):
 
 def _packed(data: SparseData, columns: Indices, lengths: Indices) -> SparseData:
     """The problem on some of the columns, which have these numbers of stored entries."""
-    starts = np.zeros(len(columns) + 1, np.uint64)
+    starts: np.ndarray = np.zeros(len(columns) + 1, np.uint64)
     np.cumsum(lengths, out=starts[1:])
     packed = data._replace(
         starts=starts,
