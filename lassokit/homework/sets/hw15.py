@@ -54,9 +54,15 @@ def pivot(t: Trial, signed: bool = False, gap: bool = False, other: bool = True,
     near, far, past = log_ndtr(
         (np.array([1, -1, 1]) * sign * theta - [t.lam, t.lam, abs(t.b)]) / se
     )
-    total = near if signed else near + np.log(2) if new.get("twice") else np.logaddexp(near, far)
+    total = near if signed else np.logaddexp(near, far)
+    if "twice" in new:  # the tail on that side, or else the one that holds b
+        total = np.log(2) + (far if new["twice"] == -sign else near)
+    if new.get("flip") == sign:
+        return 1 - pivot(t)
     if t.b < 0:
         return np.exp(past - total)
+    if new.get("from_above"):
+        return 1 - np.exp(past - total)
     if gap:
         return ndtr((t.b - theta) / se) / np.exp(total)
     return (
@@ -71,11 +77,14 @@ def unless_far_out(message: str, explains: Callable[[Trial], Any]) -> Mistake:
 
 is_pivot = equals(pivot, "This is not the probability of B ≤ b, given |B| > λ.", 1e-6)
 LOST = "It fails only far out, where Φ itself rounds to 0 or 1. Stay with logarithms until the end."
+DOUBLED = "You double one tail, but the two are equal only when θ = 0."
 PIVOT_CHANGES: list[tuple[str, dict]] = [
     ("You condition on the sign too, as the chapter did. Keep both tails.", {"signed": True}),
     ("For b > λ you count the values between −λ and λ, which are not selected.", {"gap": True}),
     ("For b > λ you leave out the lower tail, all of which lies below b.", {"other": False}),
-    ("You double one tail, but the two are equal only when θ = 0.", {"twice": True}),
+    *((DOUBLED, {"twice": side, "from_above": way}) for side in (-1, 0, 1) for way in (0, 1)),
+    ("For b > λ you return the share above b. The task asks for that below it.", {"flip": 1}),
+    ("For b < −λ you return the share above b. The task asks for that below it.", {"flip": -1}),
     ("You centre the normal distribution at 0, and not at θ.", {"theta": 0.0}),
     ("You do not divide by the standard error.", {"se": 1.0}),
 ]
@@ -113,7 +122,8 @@ def polyhedra(unit_eta: bool, parallel: bool = False) -> Cases:
             if parallel:
                 face = np.r_[eta[1], -eta[0], np.zeros(N - 2)]
                 A, slack = np.vstack([A, face, -face]), np.r_[slack, 0.02, 0.03]
-            y, order = (tidy(rng, -1, 1, N) + 5 * eta).round(2), np.roll(range(len(A)), shift)
+            y = (tidy(rng, -1, 1, N) + (-1) ** shift * 5 * eta).round(2)  # η'y has either sign
+            order = np.roll(range(len(A)), shift)
             yield {"A": A[order], "c": (A @ y + slack).round(3)[order], "y": y, "eta": eta}
 
     return cases
@@ -137,6 +147,14 @@ def is_on_the_boundary(t: Trial) -> str | None:
             where = "outside" if excess > 0 else "still strictly inside"
             return f"At your {name} limit, the point of the line is {where} the polyhedron."
     return None
+
+
+def splits_at_zero(t: Trial) -> bool:
+    speeds = t.A @ t.eta / (t.eta @ t.eta)
+    moves = abs(speeds) > 1e-12
+    ends = t.eta @ t.y + (t.c - t.A @ t.y)[moves] / speeds[moves]
+    nearest = ends[ends < 0].max(initial=-np.inf), ends[ends > 0].min(initial=np.inf)
+    return np.allclose(t.got, nearest)
 
 
 STEP = "Adding δη to y changes η'y by δ times η'η."
@@ -163,6 +181,10 @@ POLYHEDRON_LIMITS = Task(
     mistakes=[
         *variants(limits, LIMIT_CHANGES),
         Mistake(
+            "You call a limit lower if it is negative. It is lower if it lies below η'y.",
+            splits_at_zero,
+        ),
+        Mistake(
             "It fails only if an entry of Aη is 0. The line never reaches that face: leave it out.",
             lambda t: abs(t.A @ t.eta).min() < 1e-12,
         ),
@@ -188,22 +210,27 @@ def crossings(X: Matrix, y: Vector, signed: bool = True, slope: int = 1, by: Any
 def winners(sign: int, side: int) -> Cases:
     def cases(rng: Rng) -> Iterator[Case]:
         # The rival that sets the limit is not the runner-up. It and the winner stand at the ends.
-        for N, p, last in (6, 3, 0), (12, 5, 1), (30, 8, 0):
+        # As m falls, that rival either shrinks more slowly, or passes through 0 and grows again.
+        for N, p, last, turns in (6, 3, 0, False), (12, 4, 1, True), (30, 8, 0, False):
             for rival_sign in [side] if side else [1, -1]:
-                X, y = contest(rng, N, p, sign, rival_sign)
+                X, y = contest(rng, N, p, sign, rival_sign, turns)
                 yield {"X": X[:, ::-1].copy() if last else X, "y": y}
 
     return cases
 
 
-def contest(rng: Rng, N: int, p: int, sign: int, rival_sign: int) -> tuple[Matrix, Vector]:
+def contest(
+    rng: Rng, N: int, p: int, sign: int, rival_sign: int, turns: bool
+) -> tuple[Matrix, Vector]:
     while True:
         data = rng.normal(size=(N, p + 1)) + rng.normal(size=(N, 1)) * rng.choice([-1, 1], p + 1)
         data -= data.mean(axis=0)
         X, y = data[:, 1:] / data[:, 1:].std(axis=0), data[:, 0]
         order, levels = np.argsort(-abs(y @ X)), crossings(X, y)
         row, rival = np.unravel_index(levels.argmax(), levels.shape)
-        if rival != order[1] and np.sort(levels, axis=None)[-2] < levels.max() - 0.01:
+        now = (1 - 2 * row) * y @ X[:, rival] / N  # positive if it has the sign that it ties with
+        fits = now < -0.01 if turns else now > levels.max() + 0.01
+        if fits and rival != order[1] and np.sort(levels, axis=None)[-2] < levels.max() - 0.01:
             X[:, order[0]] *= sign * np.sign(y @ X[:, order[0]])
             X[:, rival] *= rival_sign * (1 - 2 * row)
             return X[:, [order[0], *order[1:][order[1:] != rival], rival]], y
@@ -217,8 +244,19 @@ def runner_up_only(t: Trial) -> float:
     return crossings(t.X, t.y)[:, np.argsort(abs(t.y @ t.X))[-2]].max()
 
 
+def present_signs_only(t: Trial) -> float:
+    return np.where(t.y @ t.X > 0, *crossings(t.X, t.y)).max()
+
+
+def by_sizes(t: Trial, slope: int) -> float:
+    """The answer if every denominator is 1 − slope |ρ|."""
+    both = np.array([crossings(t.X, t.y, slope=way).max(axis=0) for way in (1, -1)])
+    return (both.max(axis=0) if slope > 0 else both.min(axis=0)).max()
+
+
 is_limit = equals(winner, "This is not where another column first ties with the winner.", 1e-6)
 ONE_SIDE = "You look at one side only. A rival ties when its c_k reaches m, and also at −m."
+SIZES = "You use |ρ| in the denominator. The sign before ρ depends on the side of the tie."
 WINNER_CHANGES: list[tuple[str, dict]] = [
     ("You treat the winner's correlation as positive. Keep track of its sign.", {"signed": False}),
     ("You return the size of a rival at m = 0. But the rivals move as m does.", {"slope": 0}),
@@ -243,6 +281,12 @@ WINNER_LIMIT = Task(
             lambda t: np.sort(abs(t.y @ t.X))[-2] / len(t.y),
         ),
         known_by("You look at the runner-up alone. Another rival may tie first.", runner_up_only),
+        known_by(
+            "You let a rival tie only with the sign that it has now. As y slides, its c_k can pass "
+            "through 0, and tie on the other side.",
+            present_signs_only,
+        ),
+        *(known_by(SIZES, partial(by_sizes, slope=slope)) for slope in (1, -1)),
         known_by(
             "You return the limit of c_j, which is negative here. The task asks for that of |c_j|.",
             lambda t: winner(t) * np.sign(max(t.y @ t.X, key=abs)),
@@ -270,7 +314,7 @@ def contrasts(rng: Rng) -> Iterator[Case]:
 def contrast(t: Trial, divisor: str = "z'x", back: int = 1, fit: int = 1, **new: Any) -> tuple:
     squares = np.sum(t.Z**2, axis=0)
     divisors = {"z'x": np.sum(t.Z * t.X, axis=0), "z'z": squares, "N": len(t.y)}
-    terms = t.Z * t.a / divisors[divisor]
+    terms = t.Z * t.a / divisors[divisor] * (t.coef != 0 if "selected" in new else 1)
     correction = np.sum((t.y - fit * t.X @ t.coef) @ terms)
     spread = norm(norm(terms, axis=0), new["add"]) if "add" in new else norm(terms.sum(axis=1))
     estimate = new.get("start", 1) * t.a @ t.coef + back * correction
@@ -281,12 +325,16 @@ def part_is_right(part: int, complaint: str) -> Callable[[Trial], str | None]:
     return lambda t: None if close(t.got[part], contrast(t)[part], 1e-6) else complaint
 
 
-DIVISORS: list[tuple[str, dict]] = [
+TERM_CHANGES: list[tuple[str, dict]] = [
     (
         "You divide by z'z, and not by z'x. They are equal only for least squares.",
         {"divisor": "z'z"},
     ),
     ("You divide by N, and not by z'x.", {"divisor": "N"}),
+    (
+        "You leave out the predictors that the lasso set to 0. They are corrected too.",
+        {"selected": 1},
+    ),
 ]
 SHARED = "The estimates share one noise vector. Write their sum as one vector times ε."
 ESTIMATE_CHANGES: list[tuple[str, dict]] = [
@@ -316,8 +364,8 @@ DEBIASED_CONTRAST = Task(
         ),
     ],
     mistakes=[
-        *variants(contrast, DIVISORS + ESTIMATE_CHANGES, part=0),
-        *variants(contrast, DIVISORS + ERROR_CHANGES, part=1),
+        *variants(contrast, TERM_CHANGES + ESTIMATE_CHANGES, part=0),
+        *variants(contrast, TERM_CHANGES + ERROR_CHANGES, part=1),
     ],
     forbids=INFERENCE,
 )
@@ -351,6 +399,15 @@ def q_values(t: Trial, one: int = 1, cap: float = 1, strict: str = "", **new: An
     return np.where(np.isinf(best), 1.0, np.minimum(best, cap))
 
 
+def one_at_a_time(t: Trial, reverse: bool) -> Vector:
+    """The answer from running counts down the sorted scores, which cut through ties."""
+    order = np.argsort(abs(t.W))[::-1] if reverse else np.argsort(-abs(t.W), kind="stable")
+    W = t.W[order]
+    shares = (1 + np.cumsum(W < 0)) / np.maximum(np.cumsum(W > 0), 1)
+    best = np.minimum.accumulate(shares[::-1])[::-1]
+    return np.where(W > 0, np.minimum(best, 1), 1)[np.argsort(order)]
+
+
 are_levels = equals(q_values, "These are not the least levels that select each predictor.", 1e-6)
 Q_CHANGES: list[tuple[str, dict]] = [
     ("The 1 is missing from the numerator of the estimate.", {"one": 0}),
@@ -380,6 +437,10 @@ KNOCKOFF_Q_VALUES = Task(
     ],
     mistakes=[
         *variants(q_values, Q_CHANGES),
+        known_by(
+            "You count the sorted scores one at a time. Those of one size must enter together.",
+            *(partial(one_at_a_time, reverse=way) for way in (False, True)),
+        ),
         Clue(
             "Your values are right, but in another order than the scores in W.",
             lambda t: close(np.sort(t.got), np.sort(q_values(t))),
