@@ -106,3 +106,17 @@ WRONG = {
         "future leaks": lambda X, y, train, test, *rest: fit_by_fit(X, y, ~test, test, *rest),
     },
 }
+
+EQUIVALENT = {
+    "skill": {
+        "A square has no sign.": ["squares = (guess - y_new) ** 2"],
+        "The number of patients cancels in the ratio.": [
+            "return np.sum([squares[patient == who].mean() for who in np.unique(patient)])"
+        ],
+    },
+    "forecast": {
+        "A square has no sign.": [
+            "residuals = [predict(X[a], y[a], X[b]) - y[b, None] for a, b in zip(train, test)]"
+        ],
+    },
+}
