@@ -1,18 +1,14 @@
 """What a column of cells holds: numbers, levels, dates or identifiers. When in doubt, it asks."""
 
 import re
-from collections.abc import Collection
 from itertools import filterfalse
 
 import numpy as np
 
 from lassokit.core.types import Vector
-from lassokit.io.table_column import NUMBER, OTHER_MARK, Column, is_number
-from lassokit.io.table_files import Cell, key, spelled
-from lassokit.io.table_options import MISSING
-from lassokit.io.table_workbook import UNSAVED
+from lassokit.io.table_column import MISSING, Cell, Column, is_number, spelled
+from lassokit.io.table_workbook import NO_RESULT, UNSAVED
 
-EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a fraction or over a thousand
 DECORATED = re.compile(r"[-+−(<>~]? ?([A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )? ?-?\d[\d.,' ]*\D{0,8}")
 MONTH = (
     r"(jan(uary?)?|feb(ruary?)?|mar(ch)?|märz|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
@@ -34,126 +30,129 @@ SUMMARY = re.compile(r"(sum|summe|gesamt|mean|average|median|overall):?", re.IGN
 IDENTIFIERS = {"id", "uuid", "identifier", "rowid", "rownames", "zip", "zipcode", "postcode"}
 IDENTIFIERS_IF_DISTINCT = {"no", "nr", "number", "code", "key", "row", "obs", "case", "record"}
 IDENTIFIERS_IF_DISTINCT |= {"subject", "patient", "participant", "sample", "serial", "#"}
+IDENTIFIERS_IF_DISTINCT |= {"idx", "rownum", "seqn"}
 DATES = {"date", "datetime", "timestamp", "datum", "dob", "birthdate"}
 DATES_IF_IN_RANGE = {"day", "time", "when", "month", "start", "end", "created", "visit", "born"}
 DATES_IF_IN_RANGE |= {"joined", "entered", "admitted", "registered", "updated", "opened", "closed"}
 # These are quantities even if they rise by one from row to row.
 TIMES = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "season", "age", "time"}
 TIMES |= {"years", "quarter", "month", "week", "day", "hour", "period", "trend"}
+YEARS = 1600, 2100  # and so are these numbers, under any name
 
 
-def reason_to_leave_out(column: Column, is_first: bool) -> str | None:
-    """Say so if this is an index, an identifier or a date."""
+def reason_to_leave_out(column: Column, is_first: bool, notes: list[str]) -> str | None:
+    """Say so if this is an index, an identifier, a date or free text."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name)
-    words = re.findall(r"[^\W_]+|#", spaced.lower()) or [""]
-    n_present, texts = int(np.count_nonzero(~column.gaps)), []
-    values: Vector | None
-    if column.is_plain:
-        values = column.cells[~column.gaps]
-        whole = values[0] % 1 == 0 and values.min() >= 0 and (values == np.floor(values)).all()
-    else:
-        texts = [spelled(cell).removesuffix(".0") for cell in column.counts]
-        whole = column.is_text or all(text.isdecimal() or not is_number(text) for text in texts)
-        is_simple = all(re.fullmatch(r"\d+\.?\d*", text) for text in texts)
-        values = np.repeat(np.array(texts, float), [*column.counts.values()]) if is_simple else None
-    if column.name.startswith("column ") and column.name == column.by_letter:
-        if is_first and whole:
+    name = re.findall(r"[^\W_]+|#", spaced.lower()) or [""]
+    values, is_whole = _simple_numbers(column)
+    if column.name == column.by_letter:
+        if is_first and is_whole:
             return "an unnamed index"
-        raise ValueError(
-            f"{column.at(int(column.gaps.argmin()))}, but its column has no name. "
-            f"Name it in the header, or pass drop={column.name!r}."
-        )
-    if whole and _is_named_as_identifier(column, words, values, n_present):
+        remedy = f"Name it in the header, or pass drop={column.name!r}."
+        raise column.error(column.counts, f"but its column has no name. {remedy}")
+    if is_whole and _is_identifier(column, name, values, is_first):
         return "an identifier"
-    if is_first and column.options.transpose and column.is_text and len(texts) == n_present:
-        return "an identifier"
-    if _are_dates(column, values, set(words), whole):
+    if _are_dates(column, set(name), values, is_whole):
         return "a date or a time"
-    if not column.is_text:
-        if whole and values is not None and not column.is_category:
-            _require_quantities(column, values, texts, set(words))
-        if whole and _are_codes(column, n_present):
-            return "an identifier"
-        names = list(filterfalse(DECORATED.fullmatch, column.words))
-        if len(names) <= max(20, n_present / 2):  # among many titles, one may be "1984"
-            return None
-    if len(texts) > min(10, n_present / 2) and all(map(DECORATED.fullmatch, texts)):
-        if column.is_category:
-            return None
-        raise ValueError(
-            f"{column.at(int(column.gaps.argmin()))}, a number with a unit attached. "
-            "Save the column as plain numbers, or name it in factors or in drop."
-        )
-    if len(texts) == n_present >= 5 or len(texts) > max(20, n_present / 2):
-        return f"an identifier or free text ({len(texts)} different values)"
-    return None
+    if is_whole and values is not None and not column.is_category:
+        _doubt_quantities(column, set(name), values, is_first, notes)
+    return _free_text(column) if column.words else None
 
 
-def _is_named_as_identifier(
-    column: Column, words: list[str], values: Vector | None, n_present: int
-) -> bool:
-    if words[-1] in IDENTIFIERS or words[0] == "id" or words in (["row", "names"], ["row", "name"]):
+def _simple_numbers(column: Column) -> tuple[Vector | None, bool]:
+    """Its values if all are simple numbers, and whether every number in it could be a label."""
+    if column.is_plain:
+        values = column.present
+        return values, values[0] % 1 == 0 and values.min() >= 0 and not (values % 1).any()
+    texts = [spelled(cell).removesuffix(".0") for cell in column.counts]
+    is_whole = column.is_text or all(text.isdecimal() or not is_number(text) for text in texts)
+    is_simple = all(re.fullmatch(r"\d+\.?\d*", text) for text in texts)
+    return column.present.astype(float) if is_simple else None, is_whole
+
+
+def _is_identifier(column: Column, name: list[str], values: Vector | None, is_first: bool) -> bool:
+    if name[-1] in IDENTIFIERS or name[0] == "id" or name in (["row", "names"], ["row", "name"]):
         return True
-    if words[-1] not in IDENTIFIERS_IF_DISTINCT and words != ["index"]:
-        return False
-    if not len(column.counts if values is None else np.unique(values)) == n_present >= 5:
+    n_rows = len(column.present)
+    if column.words and not column.is_text:  # numbers among codes, most of them different
+        codes = [w for w in column.words if CODE.fullmatch(w) and not DECORATED.fullmatch(w)]
+        enough = len(codes) >= max(2, len(column.words) / 2, n_rows / 20)
+        if enough and len(column.counts) > n_rows / 2:
+            return True
+    if is_first and column.options.transpose and column.is_text:
+        return len(column.counts) == n_rows
+    is_named = (name[-1] in IDENTIFIERS_IF_DISTINCT and "yes" not in name) or name == ["index"]
+    if not (is_named and len(column.counts) == n_rows >= 5):
         return False
     # NO is also a gas. It numbers the rows only if it rises, or has no gaps.
-    is_gas = key(column.name) == "no" or (column.name.endswith("NO") and not column.name.isupper())
-    if is_gas and column.name != "No" and values is not None:
-        return bool((np.diff(values) > 0).all() or np.ptp(values) == n_present - 1)
+    is_gas = column.name == "no" or re.fullmatch(r"(.*[a-z].*)?NO", column.name)
+    if is_gas and values is not None:
+        return bool((np.diff(values) > 0).all() or np.ptp(values) == n_rows - 1)
     return True
 
 
-def _are_dates(column: Column, values: Vector | None, words: set[str], whole: bool) -> bool:
+def _are_dates(column: Column, name: set[str], values: Vector | None, is_whole: bool) -> bool:
     if values is None:
-        present = column.cells[~column.gaps]
-        sample = [spelled(cell) for cell in present[:: len(present) // 20 + 1]]
+        sample = [spelled(cell) for cell in column.present[:: len(column.present) // 20 + 1]]
         return sum(DATE.fullmatch(text) is not None for text in sample) > len(sample) / 2
-    if whole and 1900_00_00 < values.min() <= values.max() < 2100_00_00:
+    if is_whole and 1900_00_00 < values.min() <= values.max() < 2100_00_00:
         months, days = np.divmod(values % 1_00_00, 100)
         if ((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all():
             return True
-    if not words & (DATES | DATES_IF_IN_RANGE):
+    if not name & (DATES | DATES_IF_IN_RANGE):
         return False
     # A spreadsheet counts days from 1900, and Unix counts seconds from 1970.
     low, high = values.min(), values.max()
-    return low > 10_000 if words & DATES else 25_000 < low <= high < 55_000 or low > 1e9
+    return low > 10_000 if name & DATES else 25_000 < low <= high < 55_000 or low > 1e9
 
 
-def _are_codes(column: Column, n_present: int) -> bool:
-    """Whole numbers among labels such as "A/5 2117", most of them different."""
-    codes = [w for w in column.words if CODE.fullmatch(w) and not DECORATED.fullmatch(w)]
-    enough = len(codes) >= max(2, len(column.words) / 2, n_present / 20)
-    return enough and len(column.counts) > n_present / 2
+def _free_text(column: Column) -> str | None:
+    """Text with too many different values is no factor, and nor are numbers with units."""
+    n_rows, n_values = len(column.present), len(column.counts)
+    many, names = max(20, n_rows / 2), list(filterfalse(DECORATED.fullmatch, column.words))
+    if not column.is_text and len(names) <= many:  # among many titles, one may be "1984"
+        return None
+    if not names and n_values > min(10, n_rows / 2):
+        if column.is_category:
+            return None
+        remedy = "Save the column as plain numbers, or name it in factors or in drop."
+        raise column.error(column.words, f"a number with a unit attached. {remedy}")
+    is_free = n_values == n_rows >= 5 or n_values > many
+    return f"an identifier or free text ({n_values} different values)" if is_free else None
 
 
-def _require_quantities(column: Column, values: Vector, texts: list[str], words: set[str]) -> None:
+def _doubt_quantities(
+    column: Column, name: set[str], values: Vector, is_first: bool, notes: list[str]
+) -> None:
     """Whole numbers that count the rows, or are padded with zeros, may be labels."""
-    could_count = len(values) >= 10 and np.ptp(values) == len(values) - 1 and not words & TIMES
-    counts_rows = could_count and len(np.unique(values)) == len(values)
-    if counts_rows or any(len(text) > 2 and text[0] == "0" for text in texts):
-        raise ValueError(
-            f"The column {column.name!r} {'numbers the rows' if counts_rows else 'has leading 0s'}"
-            ", as an identifier does. Name it in drop, in numeric or in factors."
-        )
+    remedy = "as an identifier does. Name it in drop, in numeric or in factors."
+    if not column.is_plain and any(re.match(r"0\d\d", spelled(cell)) for cell in column.counts):
+        raise ValueError(f"The column {column.name!r} has leading 0s, {remedy}")
+    if name & TIMES:
+        return
+    n_rows = len(values)
+    counts_rows = n_rows >= 10 and np.ptp(values) + 1 == n_rows == len(column.counts)
+    if counts_rows and not YEARS[0] <= values.min() <= values.max() <= YEARS[1]:
+        raise ValueError(f"The column {column.name!r} numbers the rows, {remedy}")
+    rises = is_first and n_rows >= 10 and (np.diff(values) > 0).all()
+    if counts_rows or rises or (is_first and column.options.transpose):
+        notes.append(f"{column.name!r} is used as a number. If it only labels the rows, drop it.")
 
 
 def require_results(column: Column) -> None:
-    if not column.is_plain and UNSAVED in column.counts:
+    if UNSAVED in column.words:
+        where = column.at(column.first([UNSAVED])).partition(" holds ")[0]
         raise ValueError(
-            f"{column.at(column.first([UNSAVED])).partition(' holds ')[0]} holds a formula with "
-            "no stored result. Open the file in a spreadsheet and save it, which stores them all. "
-            "Or name the column in drop, or list the rows in skip_rows."
+            f"{where} holds {NO_RESULT} Or list the rows in skip_rows, or name the column in drop."
         )
 
 
-def refuse_summary_rows(columns: list[Column], factors: Collection[str]) -> None:
+def refuse_summary_rows(columns: list[Column]) -> None:
     """A row of totals would pass for an extreme observation. Its label is its first cell."""
     n_rows, found = len(columns[0].rows), {}
     unlabelled = np.ones(n_rows, bool)
     for column in columns:
-        if column.words and column.name not in factors:
+        if column.words and column.role != "factors":
             labels = {*filter(TOTAL.fullmatch, column.words)}
             once = (cell for cell in column.cells[-3:] if column.counts[cell] == 1)
             labels.update(filter(SUMMARY.fullmatch, map(spelled, once)))
@@ -202,27 +201,25 @@ def likely_gaps(column: Column) -> list[str]:
 
 
 def refuse_words(quantities: list[Column], factors: list[Column]) -> None:
-    """Refuse text among numbers. The message lists the likely marks of every column at once."""
+    """Refuse a mix of text and numbers. The message lists the likely marks of every column."""
     mixed = [column for column in quantities if column.words]
     if not mixed:
         return
-    column, options = mixed[0], mixed[0].options
     _refuse_rows_of_words(mixed, len(quantities))
-    n_words = sum(column.counts[word] for word in column.words)
-    if 0 < column.counts.total() - n_words < n_words and likely_gaps(column) != column.words:
-        raise ValueError(
-            f"{column.at(column.first(filter(is_number, column.counts)))}, a number among text "
-            f"such as {column.words[0]!r}. Correct the cells, or name the column in factors or "
-            "in drop."
-        )
-    marks = [
-        w for c in mixed if len(c.words) <= 3 for w in c.words if not re.search(r"\d|.{40}", w)
-    ]
+    column, options = mixed[0], mixed[0].options
+    numbers = [spelled(cell) for cell in column.present if is_number(cell)]
+    if 0 < len(numbers) < len(column.present) / 2 and likely_gaps(column) != column.words:
+        k = column.first(filter(is_number, column.counts))
+        marks = numbers[:1] if len(set(numbers)) == 1 else column.words[:3]
+        problem = f"a number among text such as {column.words[0]!r}"
+    else:
+        k, problem = column.first(column.words), "which is not a number"
+        few = (word for other in mixed if len(other.words) <= 3 for word in other.words)
+        marks = [column.words[0], *(word for word in few if not re.search(r"\d|.{40}", word))]
     marks += [word for other in mixed + factors for word in likely_gaps(other)]
-    k = column.first(column.words)
     raise ValueError(
-        f"{column.at(k)}, which is not a number. If it marks a missing value, pass "
-        f"{options.marking([column.words[0], *marks[:20]])}. Otherwise correct the cell, pass "
+        f"{column.at(k)}, {problem}. If it marks a missing value, pass "
+        f"{options.marking([*dict.fromkeys(marks)][:20])}. Otherwise correct the cell, pass "
         f"{options.skipping(column.rows[k : k + 1])}, or name the column in factors or in drop."
     )
 
@@ -245,67 +242,13 @@ def _refuse_rows_of_words(mixed: list[Column], n_quantities: int) -> None:
         )
 
 
-def as_numbers(column: Column, usual: Collection[str]) -> Vector:
-    """The column's numbers, with NaN where they are missing.
-
-    ``usual`` holds the decimal marks that the rest of the file suggests.
-    """
-    if column.is_plain:
-        values = np.where(column.gaps, np.nan, column.cells) if column.gaps.any() else column.cells
-    else:
-        texts = [cell for cell in column.counts if isinstance(cell, str)]
-        mark = column.options.decimal or _decimal_mark(column, texts, usual)
-        if misfits := list(filterfalse(NUMBER[mark].fullmatch, texts)):
-            raise ValueError(
-                f"{column.at(column.first(misfits))}, but the decimal mark is {mark!r}. "
-                "Correct the cell."
-            )
-        plain = str.maketrans({"−": "-"} | dict.fromkeys(".,'’ ", "") | {mark: "."})
-        parsed: dict[Cell, Cell] = {cell: cell for cell in column.counts}
-        parsed.update(zip(texts, map(float, "\n".join(texts).translate(plain).split())))
-        values = column.mapped(parsed, np.nan, float)
-    if np.isinf(values).any():
-        k = int(np.isinf(values).argmax())
-        raise ValueError(f"{column.at(k)}, which is too large a number. Correct the cell.")
-    return values
-
-
-def _decimal_mark(column: Column, texts: list[str], usual: Collection[str]) -> str:
-    """The column's own cells decide. Nothing is read as thousands on a guess."""
-    own = column.marks
-    if len(own) == 2:  # the rarer one will be refused
-        return max(".,", key=lambda mark: sum(column.counts[t] for t in texts if mark in t))
-    marks = own or usual
-    mark = min(marks) if len(marks) == 1 else ""
-    doubtful = {text for text in texts if not (mark and mark in text) and EITHER.fullmatch(text)}
-    other = OTHER_MARK[mark or ","]
-    if doubtful and not (own and any(other in text for text in set(texts) - doubtful)):
-        raise ValueError(
-            f"{column.at(column.first(doubtful))}, whose mark may set off decimals or thousands. "
-            "Say which is the decimal mark: pass decimal='.' or decimal=','."
-        )
-    return mark or "."
-
-
-def refuse_errors(column: Column) -> None:
+def refuse_slips(column: Column) -> None:
+    """Neither a spreadsheet's error nor a second spelling of a word is a level of a factor."""
     if errors := list(filter(SHEET_ERROR.fullmatch, column.words)):
-        raise ValueError(
-            f"{column.at(column.first(errors))}, a spreadsheet's error. "
-            f"Correct the cell, or pass {column.options.marking(errors)}."
-        )
-
-
-def as_levels(column: Column, *, declared: bool) -> dict[Cell, Cell]:
-    """The level that each value of a factor stands for. Unless declared, typos are refused."""
+        remedy = f"Correct the cell, or pass {column.options.marking(errors)}."
+        raise column.error(errors, f"a spreadsheet's error. {remedy}")
     seen: dict[str, Cell] = {}
-    if not declared:
-        refuse_errors(column)
-        for cell, _ in column.counts.most_common():
-            if (first := seen.setdefault(spelled(cell).casefold(), cell)) != cell:
-                raise ValueError(
-                    f"{column.at(column.first([cell]))}, and other rows hold {first!r}. "
-                    "Spell them alike, or name the column in factors if they really differ."
-                )
-    # Codes such as 2 and 10 sort as numbers, and 2.0 is the same level as 2.
-    coded = all(re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?", spelled(c)) for c in column.counts)
-    return {cell: float(cell) if coded else spelled(cell) for cell in column.counts}
+    for cell, _ in column.counts.most_common():
+        if (first := seen.setdefault(spelled(cell).casefold(), cell)) != cell:
+            remedy = "Spell them alike, or name the column in factors if they really differ."
+            raise column.error([cell], f"and other rows hold {first!r}. {remedy}")

@@ -1,5 +1,6 @@
-"""How a table's columns became X, kept so that new rows are coded in the same way."""
+"""How a table's columns become X. The training rows and new rows are coded by the same function."""
 
+import hashlib
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -8,15 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from lassokit.core.alerts import warn
-from lassokit.core.types import Indices, Mask, Matrix, Names
-from lassokit.io import table_cells, table_frames, table_layout
+from lassokit.core.types import Indices, Mask, Matrix, Names, Vector
+from lassokit.io import table_cells, table_files
 from lassokit.io.dummies import require_room
-from lassokit.io.table_column import Column
-from lassokit.io.table_files import Cell, key, one_thread_at_a_time, spelled
-from lassokit.io.table_header import unknown_name
-from lassokit.io.table_layout import Table
-from lassokit.io.table_options import Options
-from lassokit.io.table_text import BLANKS
+from lassokit.io.table_column import Cell, Column, Options, key, no_such_column, spelled
+from lassokit.io.table_layout import Table, table_of, with_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,28 +33,46 @@ class Predictor(NamedTuple):
         return dummies if self.levels else [self.name]
 
 
-def matrix_of(predictors: list[Predictor], values: list[np.ndarray], kept: Mask) -> Matrix:
-    """X, from each number's values and each factor's places among its levels."""
-    n_rows, j = int(kept.sum()), 0
+def matrix_of(
+    columns: dict[Column, Predictor], numbers: dict[Column, Vector], kept: Mask, notes: list[str]
+) -> Matrix:
+    """X for the kept rows: numbers with their gaps filled, and dummies for the factors."""
+    n_rows, j, predictors = int(kept.sum()), 0, columns.values()
     require_room({p.name: len(p.levels) for p in predictors if p.levels}, n_rows, "name in drop")
     X = np.zeros((n_rows, sum(len(p.feature_names) for p in predictors)), order="F")
-    for predictor, column in zip(predictors, values):
-        column = column if n_rows == len(kept) else column[kept]
+    for column, predictor in columns.items():
         if predictor.levels:
-            rows = np.flatnonzero(column > 0)
-            X[rows, j + column[rows] - 1] = 1
+            places = _places(column, predictor.levels, kept, notes)
+            rows = np.flatnonzero(places > 0)
+            X[rows, j + places[rows] - 1] = 1
         else:
-            X[:, j] = np.where(np.isnan(column), predictor.median, column)
+            X[:, j] = np.where(column.gaps, predictor.median, numbers[column])[kept]
         j += len(predictor.feature_names)
     return X
 
 
-def usual_marks(table: Table, used: list[Column]) -> set[str]:
-    """The decimal marks that the cells show, or that go with the separator."""
-    shown = {mark for column in used for mark in column.marks}
-    return shown or (
-        {"."} if table.separator in (",", BLANKS) or table.frame is not None else shown
-    )
+def _loosely(level: Cell) -> Cell:
+    """What is left of a level when case does not count, nor how a number is written."""
+    text = spelled(level).casefold()
+    return float(text.replace(",", ".")) if re.fullmatch(r"-?\d{1,15}([.,]\d+)?", text) else text
+
+
+def _places(column: Column, levels: tuple[Cell, ...], kept: Mask, notes: list[str]) -> Indices:
+    """Each kept cell's place among the levels, or -1 if it is none of them."""
+    exact = {spelled(level): k for k, level in enumerate(levels)}
+    counts = Counter(map(_loosely, levels))
+    loose = {_loosely(level): k for k, level in enumerate(levels) if counts[_loosely(level)] == 1}
+    found = {c: exact.get(spelled(c), loose.get(_loosely(c), -1)) for c in column.counts}
+    found[GAP_LEVEL] = exact.get(GAP_LEVEL, -1)
+    cells = np.where(column.gaps, GAP_LEVEL, column.cells.astype(object))[kept]
+    places = np.array([found[cell] for cell in cells])
+    if unseen := [*dict.fromkeys(map(spelled, cells[places < 0]))]:
+        notes.append(
+            f"In {np.sum(places < 0)} of {len(cells)} rows, {column.name!r} has a level that the "
+            f"training rows did not have: {', '.join(repr(name[:40]) for name in unseen[:5])}"
+            f"{', ...' * (len(unseen) > 5)}. It is coded as the baseline, {spelled(levels[0])!r}."
+        )
+    return places
 
 
 def count_gaps(columns: list[Column], kept: Mask | slice = slice(None)) -> str:
@@ -79,14 +94,22 @@ def complete_rows(columns: list[Column], may_drop: bool, notes: list[str]) -> Ma
         )
     if not may_drop:
         k = int(complete.argmin())
+        column = next(column for column in columns if column.gaps[k])
+        is_word = column.is_text and column.cells[k] != ""  # NA may be North America
         raise ValueError(
-            f"Values are missing in {rows} ({where}). "
-            f"{next(column for column in columns if column.gaps[k]).at(k)}. Pass "
+            f"Values are missing in {rows} ({where}). {column.at(k)}"
+            f"{' (if that is a level, pass missing_values without it)' * is_word}. Pass "
             "fill_missing=True to fill them in or drop_missing=True to lose the rows, or name the "
             "columns in drop."
         )
     notes.append(f"Dropped for missing values: {rows} ({where}).")
     return complete
+
+
+def digest(content: Any) -> str:
+    """What tells a file from any other. It is empty for a DataFrame."""
+    content = content.encode(errors="replace") if isinstance(content, str) else content
+    return hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else ""
 
 
 @dataclass(frozen=True)
@@ -105,56 +128,53 @@ class Encoder:
     def feature_names(self) -> Names:
         return tuple(name for predictor in self.predictors for name in predictor.feature_names)
 
-    @one_thread_at_a_time()
+    @table_files.one_thread_at_a_time()
     def __call__(self, rows: Any, given: dict[str, Any]) -> "pd.DataFrame":
-        from lassokit.core.frames import PlainFrame
-
+        notes: list[str] = []
         try:
-            X, index, reports = self._code(table_layout.loaded(rows), given)
+            frame = self._code(table_files.load(rows), given, notes)
         except ValueError as error:  # new rows cannot choose their columns
             no_choice = r",? [oO]r name (the|some) columns? in (factors or in drop|factors|drop)"
             raise ValueError(re.sub(no_choice, "", str(error))) from None
-        for report in reports:
-            warn(report)
-        return PlainFrame(X, index, list(self.feature_names), copy=False)
+        for note in notes:
+            warn(note)
+        return frame
 
-    def _code(self, content: Any, given: dict[str, Any]) -> tuple[Matrix, Any, list[str]]:
-        import pandas as pd
+    def _code(self, content: Any, given: dict[str, Any], notes: list[str]) -> "pd.DataFrame":
+        from lassokit.core.frames import PlainFrame
 
-        options, reports = self._options_for(content, given), list[str]()
         names = [predictor.name for predictor in self.predictors]
-        coded = {predictor.name for predictor in self.predictors if predictor.levels}
-        if isinstance(content, pd.DataFrame) and not set(names).isdisjoint(content.index.names):
-            content = table_frames.with_index(content).set_axis(content.index)
-        table = table_layout.table_of(content, options, [], names=names, as_text=coded)
-        used = self._columns_in(table.columns, options)
-        is_same = self.digest and self.digest == table_layout.digest(content)
-        if table.frame is None and not is_same:
-            table_cells.refuse_summary_rows(table.columns, coded)
-        for column in used:
+        factors = {predictor.name for predictor in self.predictors if predictor.levels}
+        is_same = bool(self.digest) and self.digest == digest(content)
+        options = self._options_for(content, is_same, given)
+        if hasattr(content, "columns") and not set(names).isdisjoint(content.index.names):
+            content = with_index(content).set_axis(content.index)
+        table = table_of(content, options, [], names, factors, is_new=True)
+        used = dict(zip(self._columns_in(table, options), self.predictors))
+        if len(used) < len(names):
+            raise ValueError("One column of the new rows stands for two predictors. Add the other.")
+        for column, predictor in used.items():
+            column.role = "factors" if predictor.levels else "numeric"
             table_cells.require_results(column)
-        quantities = [c for c, p in zip(used, self.predictors) if not p.levels]
+        if table.frame is None and not is_same:
+            table_cells.refuse_summary_rows(table.columns)
+        quantities = [column for column in used if column.role == "numeric"]
         table_cells.refuse_words(quantities, [])
 
-        marks = usual_marks(table, used) or self.marks
+        marks = table.usual_marks(list(used)) or self.marks
         if is_same or (table.separator == self.separator and marks <= self.marks):
             options.decimal = options.decimal or self.options.decimal
-        kept = np.ones(len(used[0].rows), bool)
+        kept = np.ones(len(table.columns[0].rows), bool)
         if not options.fill_missing:
-            kept = complete_rows(used, options.drop_missing, reports)
-        values = [
-            _places(column, predictor.levels, kept, reports)
-            if predictor.levels
-            else table_cells.as_numbers(column, marks)
-            for column, predictor in zip(used, self.predictors)
-        ]
-        index = pd.RangeIndex(len(kept)) if table.frame is None else table.frame.index
-        return matrix_of(self.predictors, values, kept), index[kept], reports
+            kept = complete_rows(list(used), options.drop_missing, notes)
+        X = matrix_of(used, {column: column.numbers(marks) for column in quantities}, kept, notes)
+        index = PlainFrame(kept).index if table.frame is None else table.frame.index
+        return PlainFrame(X, index[kept], list(self.feature_names), copy=False)
 
-    def _options_for(self, content: Any, given: dict[str, Any]) -> Options:
+    def _options_for(self, content: Any, is_same: bool, given: dict[str, Any]) -> Options:
         """The training file's options, without those that were about that file alone."""
         changes: dict[str, Any] = {}
-        if not self.digest or self.digest != table_layout.digest(content):
+        if not is_same:
             changes = {"skip_rows": (), "sheet": None, "decimal": None}
             if isinstance(content, bytes) and content.decode(errors="ignore").encode() == content:
                 changes["encoding"] = None
@@ -166,8 +186,9 @@ class Encoder:
             changes |= {"fill_missing": False, "drop_missing": False}
         return replace(self.options, **(changes | given))
 
-    def _columns_in(self, columns: list[Column], options: Options) -> list[Column]:
+    def _columns_in(self, table: Table, options: Options) -> list[Column]:
         """The column of each predictor."""
+        columns, used = table.columns, []
         if not options.header:
             if all(column.gaps.all() for column in columns[self.n_columns :]):
                 columns = columns[: self.n_columns]
@@ -178,42 +199,15 @@ class Encoder:
                 )
             places = [p.place - lacking * (p.place > self.response_place) for p in self.predictors]
             return [columns[place] for place in places]
-        by_key: dict[str, list[Column]] = {}
-        for column in columns:
-            by_key.setdefault(key(column.name), []).append(column)
-        used = []
         for name, place, *_ in self.predictors:
-            found = by_key.get(key(name), [])
-            found = [column for column in found if column.name == name] or found
+            found = table.named(name)
             if len(found) > 1 and columns[-1].place + 1 == self.n_columns:
                 found = [column for column in found if column.place == place] or found
             if not found:
-                raise unknown_name("The model", name, [column.name for column in columns])
+                raise ValueError(
+                    f"The model needs {no_such_column(name, [c.name for c in columns])}"
+                )
             if len(found) > 1:
                 raise ValueError(f"The new rows have two columns named {name!r}. Rename one.")
             used.append(found[0])
         return used
-
-
-def _loosely(level: Cell) -> Cell:
-    """What is left of a level when case does not count, nor how a number is written."""
-    text = spelled(level).casefold()
-    return float(text.replace(",", ".")) if re.fullmatch(r"-?\d{1,15}([.,]\d+)?", text) else text
-
-
-def _places(column: Column, levels: tuple[Cell, ...], kept: Mask, reports: list[str]) -> Indices:
-    """Each cell's place among the levels, or -1 if it is none of them."""
-    exact = {spelled(level): k for k, level in enumerate(levels)}
-    counts = Counter(map(_loosely, levels))
-    loose = {_loosely(level): k for k, level in enumerate(levels) if counts[_loosely(level)] == 1}
-    found = {c: exact.get(spelled(c), loose.get(_loosely(c), -1)) for c in column.counts}
-    places = column.mapped(found, exact.get(GAP_LEVEL, -1), int)
-    if (unseen := kept & (places < 0)).any():
-        cells = column.cells[unseen & ~column.gaps].tolist()
-        names = [*dict.fromkeys(map(spelled, cells)), *[GAP_LEVEL][: (unseen & column.gaps).sum()]]
-        reports.append(
-            f"In {unseen.sum()} of {kept.sum()} rows, {column.name!r} has a level that the "
-            f"training rows did not have: {', '.join(repr(name[:40]) for name in names[:5])}"
-            f"{', ...' * (len(names) > 5)}. It is coded as the baseline, {spelled(levels[0])!r}."
-        )
-    return places

@@ -1,18 +1,21 @@
-"""From a path or an upload to the unpacked bytes of one table, and from bytes to text."""
+"""From a path or an upload to what it holds: text, a DataFrame or the bytes of a workbook."""
 
 import bz2
 import codecs
 import gzip
+import importlib
 import io
 import lzma
 import os
 import re
-import unicodedata
+import tempfile
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from lassokit.core.alerts import FILTERS_LOCK
 
@@ -21,7 +24,6 @@ MAX_UNPACKED_BYTES = 250 * 10**6  # of a workbook, Parquet or SPSS file, which p
 MAX_CELLS = 10**7  # of a sheet or a file to transpose, where each cell becomes a Python object
 MAX_ROWS = 5 * 10**6  # of text; each takes about 200 bytes while it is read, however short it is
 MAX_COLUMNS = 500_000  # and each of these about 2,000
-TOO_LARGE = "Load it with pandas, and pass the DataFrame."
 
 PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 ZIP = b"PK\x03\x04"
@@ -41,9 +43,36 @@ MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
 }
 # What other alphabets look like when they are taken for Western European.
 GARBLED = re.compile(r"[^\0-\x7f]{4}|(?<![a-zA-Z])[À-ÿ][^\0-\x7f]+(?![a-zA-Z])|[ƒ†‡ˆ‰‹›Ÿ˜\ufffd]")
-INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 
-Cell = str | float  # a file of text holds only str; an empty cell is ""
+
+class TooLargeError(ValueError):
+    """A file is past one of the limits above."""
+
+
+def require_at_most(count: float, limit: float, what: str) -> None:
+    if count > limit:
+        raise TooLargeError(
+            f"The file is over the limit of {limit:,.10g} {what}. Load it with pandas, and pass "
+            "the DataFrame."
+        )
+
+
+def require_room_to_unpack(size: int) -> None:
+    require_at_most(size / 1e6, MAX_UNPACKED_BYTES / 1e6, "MB when unpacked")
+
+
+@contextmanager
+def reading(kind: str) -> Iterator[None]:
+    """Give one clear error for a damaged file, since each library has errors of its own."""
+    try:
+        yield
+    except TooLargeError:
+        raise
+    except Exception as error:
+        raise ValueError(
+            f"The {kind} is damaged, locked by a password, or of another kind ({error!r:.200}). "
+            "Save the table as CSV or xlsx."
+        ) from error
 
 
 @contextmanager
@@ -53,12 +82,21 @@ def one_thread_at_a_time() -> Iterator[None]:
         yield
 
 
-def content_of(source: Any) -> bytes | str:
-    """What is in a path, a file object or an upload, unless it is too large."""
+def load(source: Any) -> Any:
+    """What is in a file, as bytes or text. Rows or columns in memory become a DataFrame."""
+    import pandas as pd
+
+    if isinstance(source, pd.Series):
+        return source.to_frame().T.infer_objects()
+    if isinstance(source, pd.DataFrame | Mapping | list):
+        is_row = isinstance(source, Mapping) and not any(map(np.ndim, source.values()))
+        try:
+            return pd.DataFrame([source] if is_row else source)
+        except (TypeError, ValueError):
+            raise TypeError("Pass a dict of equally long columns, or of one row.") from None
     if isinstance(source, str | os.PathLike):
         with open(os.path.expanduser(source), "rb") as file:
-            _require_small(os.fstat(file.fileno()).st_size)
-            return content_of(file)
+            return load(file)
     if hasattr(source, "read"):
         content = source.read(MAX_BYTES + 1)
     elif isinstance(source, bytes | bytearray | memoryview):
@@ -68,43 +106,25 @@ def content_of(source: Any) -> bytes | str:
             f"path is a {type(source).__name__}. Pass a file's name, its bytes, a file object or "
             "a DataFrame."
         )
-    _require_small(len(content))
+    require_at_most(len(content) / 1e6, MAX_BYTES / 1e6, "MB")
     if not content:
         raise ValueError("The file is empty, or has already been read to its end.")
     return content
 
 
-def _require_small(size: int, state: str = "") -> None:
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"The file is over the limit of {MAX_BYTES / 1e6:g} MB{state}. {TOO_LARGE}"
-        )
-
-
-def require_at_most(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise ValueError(f"The file is over the limit of {limit:,} {what}. {TOO_LARGE}")
-
-
 def unpacked(content: bytes, sheet: str | None, notes: list[str]) -> tuple[bytes, str | None]:
     """The file inside an archive, and ``sheet`` unless it served to choose that file."""
-    packer = next((packer for start, packer in PACKERS.items() if re.match(start, content)), None)
-    try:
-        if packer:
-            with packer.open(io.BytesIO(content)) as file:
-                content = file.read(MAX_BYTES + 1)
-        elif content.startswith(ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
-                    return content, sheet  # a workbook
-                name = _member(archive.namelist(), sheet, notes)
-                with archive.open(name) as file:
-                    content, sheet = file.read(MAX_BYTES + 1), None if sheet == name else sheet
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as e:
-        raise ValueError(
-            "The file is damaged, or locked by a password. Unpack it, or save it as CSV or xlsx."
-        ) from e
-    _require_small(len(content), " when unpacked")
+    if packer := next((p for start, p in PACKERS.items() if re.match(start, content)), None):
+        with reading("archive"), packer.open(io.BytesIO(content)) as file:
+            content = file.read(MAX_BYTES + 1)
+    elif content.startswith(ZIP):
+        with reading("archive or workbook"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+        if {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist()):  # not a workbook
+            name = _member(archive.namelist(), sheet, notes)
+            with reading("archive"), archive.open(name) as file:
+                content, sheet = file.read(MAX_BYTES + 1), None if sheet == name else sheet
+    require_at_most(len(content) / 1e6, MAX_BYTES / 1e6, "MB when unpacked")
     return content, sheet
 
 
@@ -123,6 +143,49 @@ def _member(names: list[str], sheet: str | None, notes: list[str]) -> str:
     if len(files) > 1:
         notes.append(f"The table is the file {tables[0]!r} of the archive.")
     return tables[0]
+
+
+def as_frame(content: bytes) -> Any:
+    """A Stata, SPSS or Parquet file as a DataFrame, with its labels. Others stay as they are."""
+    for name, start, module, read in [
+        ("Stata", rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "pandas", _stata),
+        ("SPSS", rb"\$FL[23]@", "pyreadstat", _spss),
+        ("Parquet", rb"PAR1[\0-\x08\x15]", "pyarrow.parquet", _parquet),
+    ]:
+        if re.match(start, content):
+            try:
+                library = importlib.import_module(module)
+            except ImportError:
+                package = module.partition(".")[0]
+                raise ImportError(f"{name} needs {package}. Run: pip install {package}") from None
+            with reading(f"{name} file"):
+                return read(library, content)
+    return content
+
+
+def _stata(pandas: Any, content: bytes) -> Any:
+    return pandas.read_stata(io.BytesIO(content))
+
+
+def _spss(pyreadstat: Any, content: bytes) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "table.sav")
+        file.write_bytes(content)
+        about = pyreadstat.read_sav(str(file), metadataonly=True)[1]
+        row_size = sum(max(size, 8) for size in about.variable_storage_width.values())
+        require_room_to_unpack((about.number_rows or 0) * row_size)
+        return pyreadstat.read_sav(str(file), apply_value_formats=True)[0]
+
+
+def _parquet(parquet: Any, content: bytes) -> Any:
+    file, size = parquet.ParquetFile(io.BytesIO(content)), 0
+    about = file.metadata
+    stored = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+    require_room_to_unpack(max(stored, 8 * about.num_rows * about.num_columns))
+    for batch in file.iter_batches(1000):  # repeated text is stored once, so it must be counted
+        size += batch.nbytes
+        require_room_to_unpack(size)
+    return file.read().to_pandas()
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -151,20 +214,3 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         )
     notes.append("The text was taken to be Western European. If names look wrong, pass encoding.")
     return text
-
-
-def tidy(text: str) -> str:
-    """Without stray spaces and invisible characters, and with one spelling for each accent."""
-    if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text))
-    return " ".join(text.split())
-
-
-def spelled(cell: Cell) -> str:
-    """A cell as text. A whole number has no point."""
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
-
-
-def key(name: Cell) -> str:
-    """What is left of a name when case, spaces and underscores do not count."""
-    return tidy(spelled(name)).replace(" ", "").replace("_", "").strip("'").casefold()

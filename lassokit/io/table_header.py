@@ -1,30 +1,15 @@
 """Finding a table's separator and header, from the first rows of its file."""
 
-import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from lassokit.io.table_column import is_number
-from lassokit.io.table_files import Cell, key, spelled
-from lassokit.io.table_options import MISSING
+from lassokit.io.table_column import MISSING, Cell, is_number, key, spelled
 from lassokit.io.table_text import BLANKS, HEAD_ROWS, Rows, first_rows, lines_of
 
 WIDE_GAP = re.compile(r"\s{2,}|\t")
-NO_HEADER = (
-    "If the file has no header, pass header=False, and give the response by its place, from 0."
-)
-TRANSPOSED = "If each variable is a row of the file, pass transpose=True."
-
-
-def unknown_name(argument: str, name: str, names: Sequence[str]) -> ValueError:
-    nearest = difflib.get_close_matches(name, names, 10, 0)
-    listed = ", ".join(repr(other[:40]) for other in nearest)
-    return ValueError(
-        f"{argument} names {name!r}, which is not a column. The nearest are {listed}."
-    )
 
 
 def n_filled(cells: list[Cell]) -> int:
@@ -36,45 +21,36 @@ def extent(cells: Sequence[Cell]) -> int:
     return next((j for j in range(len(cells), 0, -1) if cells[j - 1] != ""), 0)
 
 
-def _separator_of(lines: list[str], wanted: Sequence[str]) -> str:
-    """The separator under which a row holds the wanted names, or else rows have equal widths."""
-    heads = {mark: first_rows(lines, mark) for mark in ",;\t|"}
-    scores = {mark: find_header(head, wanted)[0] for mark, head in heads.items()}
-    best = max(scores, key=scores.__getitem__)
-    is_found = scores[best][0] and scores[best][1] > 1
-    if is_found and (best != "\t" or _is_regular(heads[best])):
-        return best
-    heads[BLANKS] = first_rows(lines, BLANKS)
-    n_found, width = find_header(heads[BLANKS], wanted)[0]
-    if n_found and width > 1 and _is_regular(heads[BLANKS]):
-        return BLANKS  # any tabs only line the columns up
-    if is_found:
-        return best
-    regular = [mark for mark in ";\t|," if _usual_width(heads[mark]) > 1]
-    cells = (str(cell) for row in heads[BLANKS][-5:] for cell in row)
-    if _usual_width(heads[BLANKS]) > 1 and not (regular and re.search("[,;|]", "".join(cells))):
-        regular.append(BLANKS)
-    if scores[best][0] and len(wanted) == 1 and width < 2:
-        return best  # a single column
-    n_numbers = {mark: sum(sum(map(is_number, row)) for row in heads[mark]) for mark in regular}
-    return max(regular, key=n_numbers.__getitem__, default=best)
+def split_lines(text: str, wanted: Sequence[str]) -> tuple[list[str], str]:
+    """The lines and their separator. In aligned columns, a single blank may be part of a cell."""
+    lines = lines_of(text)
+    heads = {mark: first_rows(lines, mark) for mark in ";\t|," + BLANKS}
+    separator = max(heads, key=lambda mark: _merit(mark, heads[mark], wanted))
+    if separator == BLANKS and len(set(map(len, heads[BLANKS]))) > 1:
+        head = first_rows([WIDE_GAP.sub("\t", line.strip()) for line in lines[:HEAD_ROWS]], "\t")
+        fits_header = set(map(len, head)) == {len(heads[BLANKS][0])}
+        is_better = _is_regular(head) and _usual_width(head) > 1 and not _is_regular(heads[BLANKS])
+        if fits_header or is_better:
+            return [WIDE_GAP.sub("\t", line.strip()) for line in lines], "\t"
+    return lines, separator
+
+
+def _merit(separator: str, head: Rows, wanted: Sequence[str]) -> tuple[int, ...]:
+    """A separator is best if a row holds the wanted names, and else if it gives most numbers."""
+    n_found, width = find_header(head, wanted)[0]
+    is_regular = separator in ",;|" or _is_regular(head)  # tabs may only line the columns up
+    if n_found and width > 1 and (is_regular or separator == "\t"):
+        return 3, is_regular, separator != BLANKS, n_found, width
+    if n_found and width == len(wanted) == 1 and separator == ";":
+        return (2,)  # a single column
+    n_numbers = sum(sum(map(is_number, row)) for row in head)
+    return (1, n_numbers) if _usual_width(head) > 1 else (0, n_found, width, separator == ",")
 
 
 def _is_regular(head: Rows) -> bool:
     """Whether the rows are equally wide, apart from lone cells, and a header that is one short."""
     widths = [len(cells) for cells in head if n_filled(cells) > 1]
     return len(set(widths[1:])) == 1 and widths[1] - widths[0] in (0, 1)
-
-
-def split_lines(text: str, wanted: Sequence[str]) -> tuple[list[str], str]:
-    """The lines and their separator. In aligned columns, a single blank may be part of a cell."""
-    lines = lines_of(text)
-    separator = _separator_of(lines, wanted)
-    if separator == BLANKS and not _is_regular(first_rows(lines, BLANKS)):
-        tabbed = [WIDE_GAP.sub("\t", line.strip()) for line in lines[:HEAD_ROWS]]
-        if _is_regular(head := first_rows(tabbed, "\t")) and _usual_width(head) > 1:
-            return [WIDE_GAP.sub("\t", line.strip()) for line in lines], "\t"
-    return lines, separator
 
 
 def _usual_width(head: Rows) -> int:
@@ -105,6 +81,8 @@ def _is_below_header(head: Rows, header: int, k: int) -> bool:
     names, cells = head[header], head[k]
     if extent(names) < extent(cells) - 1 or n_filled(names) < max(n_filled(cells) / 2, 2):
         return False
+    if names[0] == "" and n_filled(names) == extent(names) - 1 == extent(cells) - 1:
+        return True  # only the index has no name
     has_more_numbers = sum(map(is_number, cells)) > sum(map(is_number, names))
     return has_more_numbers or any(extent(row) >= extent(cells) for row in head[header + 1 : k])
 

@@ -1,22 +1,35 @@
 """From a file or a DataFrame to named columns, without the titles, footnotes and margins."""
 
-import hashlib
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lassokit.core.types import Indices
-from lassokit.io import table_files, table_frames, table_header
-from lassokit.io.table_column import Column, is_number, letter_of, shows_mark
-from lassokit.io.table_files import Cell, key, spelled, tidy
-from lassokit.io.table_header import NO_HEADER, TRANSPOSED, extent, find_header, n_filled
-from lassokit.io.table_options import Options
+from lassokit.io import table_files, table_header
+from lassokit.io.table_column import (
+    HOUR,
+    Cell,
+    Column,
+    Options,
+    as_cells,
+    cell_of,
+    is_number,
+    key,
+    letter_of,
+    no_such_column,
+    shows_mark,
+    spelled,
+    tidy,
+)
+from lassokit.io.table_header import extent, find_header, n_filled
 from lassokit.io.table_text import BLANKS, Rows, TextGrid, head_of
-from lassokit.io.table_workbook import SheetGrid, sheets_of
+from lassokit.io.table_workbook import NO_RESULT, UNSAVED, SheetGrid, sheets_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,43 +37,53 @@ if TYPE_CHECKING:
 Grid = TextGrid | SheetGrid
 NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+")  # as pandas and readr write it
 PROSE = re.compile(r"[#*`†]|\w+:\s|(\S+ ){3}")
+NO_HEADER = "If the file has no header, pass header=False"
+BY_PLACE = ", and give the response by its place, from 0."
+TRANSPOSED = "If each variable is a row of the file, pass transpose=True."
 
 
-class Table(NamedTuple):
+@dataclass
+class Table:
     columns: list[Column]
     separator: str | None = None
     frame: "pd.DataFrame | None" = None  # its rows as they came, if they came with types
 
+    @cached_property
+    def _by_key(self) -> dict[str, list[Column]]:
+        by_key: dict[str, list[Column]] = {}
+        for column in self.columns:
+            by_key.setdefault(key(column.name), []).append(column)
+        return by_key
 
-def loaded(source: Any) -> "pd.DataFrame | bytes | str":
-    frame = table_frames.frame_in_memory(source)
-    return table_files.content_of(source) if frame is None else frame
+    def named(self, name: str) -> list[Column]:
+        """The columns of exactly this name, or else those whose names have the same `key`."""
+        found = self._by_key.get(key(name), [])
+        return [column for column in found if column.name == name] or found
 
-
-def digest(content: Any) -> str:
-    """What tells a file from any other. It is empty for a DataFrame."""
-    content = content.encode(errors="replace") if isinstance(content, str) else content
-    return hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else ""
+    def usual_marks(self, used: list[Column]) -> set[str]:
+        """The decimal marks that the cells show, or that go with the separator."""
+        shown = {mark for column in used for mark in column.marks}
+        has_points = self.separator in (",", BLANKS) or self.frame is not None
+        return shown or ({"."} if has_points else set())
 
 
 def table_of(
     content: Any,
     options: Options,
     notes: list[str],
+    wanted: list[str],
+    as_text: Collection[str],
     *,
-    response: str | None = None,
-    names: Sequence[str] = (),
-    as_text: Collection[str] = (),
+    is_new: bool = False,
 ) -> Table:
-    """The table whose header names the response or, for new rows, holds the given names.
+    """The table whose header holds the wanted names: the response, or for new rows the predictors.
 
     The columns named in ``as_text`` keep their numbers as they were written.
     """
-    sheet, wanted = options.sheet, [response] if response else names
+    sheet = options.sheet
     if isinstance(content, bytes):
         content, sheet = table_files.unpacked(content, sheet, notes)
-        frame = table_frames.frame_in_file(content)
-        content = content if frame is None else frame
+        content = table_files.as_frame(content)
     grid: Grid
     if isinstance(content, bytes) and content.startswith(table_files.ZIP):
         grid = _sheet_with(wanted, sheets_of(content), sheet, options, notes)
@@ -76,32 +99,35 @@ def table_of(
     if not len(grid.numbers):
         raise ValueError("The file is empty: it has only blank rows.")
 
-    grid, address = _turned(grid, notes) if options.transpose else (grid, _address)
+    grid, lines = _turned(grid, notes) if options.transpose else (grid, [])
     head = head_of(grid.rows())
-    if not names and max(map(n_filled, head), default=0) < 2:
+    if not is_new and max(map(n_filled, head), default=0) < 2:
         raise ValueError(
             "The file has a single column. Separate columns by commas, semicolons, tabs or blanks."
         )
     if options.header:
-        k = _header_row(grid, head, wanted, response, options)
-        header = [spelled(cell) for cell in head[k]]
-        if k:
-            notes.append(f"The header is row {grid.numbers[k]}. What is above it was skipped.")
+        k = _header_row(grid, head, wanted, is_new, options)
+        notes += [f"The header is row {grid.numbers[k]}. What is above it was skipped."] * (k > 0)
         body = _body(grid, k + 1, n_filled(head[k]) > 1, options, notes)
-        header = _fitted(header, grid, body)
+        header = _fitted([spelled(cell) for cell in head[k]], grid, body)
     else:
-        start = next((k for k, cells in enumerate(head) if not _is_prose(cells, grid)), 0)
-        notes += [f"What is above row {grid.numbers[start]} was skipped."] if start else []
-        body = _body(grid, start, True, options, notes)
+        k = next((k for k, cells in enumerate(head) if not _is_prose(cells, grid)), 0)
+        notes += [f"What is above row {grid.numbers[k]} was skipped."] * (k > 0)
+        body = _body(grid, k, True, options, notes)
         header = [f"x{j}" for j in range(np.bincount(grid.widths[body]).argmax())]
-    columns = _columns(grid, header, body, options, address, as_text)
-    while response and not options.header and len(columns) > 1 and columns[-1].gaps.all():
+    columns = _columns(grid, header, body, options, as_text)
+    for column in columns if lines else []:
+        column.file_row = lines[column.place]
+    while not is_new and not options.header and len(columns) > 1 and columns[-1].gaps.all():
         columns.pop()  # each row ends in a separator
     return Table(columns, grid.separator)
 
 
 def _table_of_frame(frame: "pd.DataFrame", options: Options, notes: list[str]) -> Table:
-    frame = table_frames.turned(frame, options.header) if options.transpose else frame
+    if options.transpose:  # the names are its index, or else its first column
+        if options.header and frame.index.dtype.kind == "i" and frame.shape[1]:
+            frame = frame.set_index(frame.columns[0])
+        frame = frame.T.infer_objects()
     if frame.empty:
         raise ValueError(f"The table is empty, of shape {frame.shape}. Pass at least one row.")
     rows = np.arange(1, len(frame) + 1)
@@ -110,9 +136,37 @@ def _table_of_frame(frame: "pd.DataFrame", options: Options, notes: list[str]) -
     for j, (label, series) in enumerate(frame.items()):
         label = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
         name = _name(tidy(label), j) if options.header else f"x{j}"
-        columns.append(table_frames.column_of(series, name, j, rows, options))
+        # Stata and SPSS may label only some values of a quantity, such as 99 for "refused".
+        is_factor = (
+            series.dtype.name == "category" and len(set(map(type, series.dropna().unique()))) == 1
+        )
+        columns.append(
+            Column(name, j, _cells_of(series), rows, options, in_file=False, is_category=is_factor)
+        )
         notes += [f"{name!r} is a duration, in hours."] if series.dtype.kind == "m" else []
     return Table(columns, frame=frame)
+
+
+def _cells_of(series: "pd.Series") -> np.ndarray:
+    if series.dtype.kind in "iufm":
+        return (series / HOUR if series.dtype.kind == "m" else series).to_numpy(
+            float, na_value=np.nan
+        )
+    try:
+        codes, distinct = series.factorize()
+    except TypeError:  # lists, for example
+        codes, distinct = series.map(str).factorize()
+    return as_cells([*map(cell_of, distinct), ""])[codes]
+
+
+def with_index(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """With an index that identifies the rows as further columns, after the others."""
+    if frame.index.names == [None] and frame.index.equals(frame.reset_index(drop=True).index):
+        return frame.reset_index(drop=True)
+    wide = frame.reset_index(allow_duplicates=True)
+    levels = frame.index.nlevels
+    fresh = [j for j in range(levels) if wide.columns[j] not in frame.columns]
+    return wide.iloc[:, [*range(levels, wide.shape[1]), *fresh]]
 
 
 def _sheet_with(
@@ -145,12 +199,8 @@ def _sheet_with(
     return sheets[chosen]
 
 
-def _address(place: int, row: int) -> str:
-    return f"{letter_of(place)}{row}"
-
-
-def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, Callable[[int, int], str]]:
-    """The grid with its rows as columns, and what gives a cell's address in the file."""
+def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, list[int]]:
+    """The grid with its rows as columns, and the rows of the file that they were."""
     table_files.require_at_most(len(grid.numbers), table_files.MAX_COLUMNS, "variables")
     table_files.require_at_most(grid.widths.sum(), table_files.MAX_CELLS, "cells to transpose")
     rows = dict(zip(grid.numbers.tolist(), grid.rows()))
@@ -168,32 +218,32 @@ def _turned(grid: Grid, notes: list[str]) -> tuple[Grid, Callable[[int, int], st
             raise ValueError(
                 f"Row {number} has {len(cells)} cells, but most rows have {width}. Correct it."
             )
-    turned = grid.like(zip(*rows.values()))
-    return turned, lambda place, row: _address(row - 1, numbers[place])
+    return grid.like(zip(*rows.values())), numbers
 
 
-def _header_row(
-    grid: Grid, head: Rows, wanted: Sequence[str], response: str | None, options: Options
-) -> int:
-    (found, _), k = find_header(head, wanted)
-    if found and not (response and table_header.is_false_header(head, k, response)):
+def _header_row(grid: Grid, head: Rows, wanted: list[str], is_new: bool, options: Options) -> int:
+    """Which row of the head is the header. If none is, the error says what the file seems to be."""
+    name, ((found, _), k) = wanted[0], find_header(head, wanted)
+    if found and (is_new or not table_header.is_false_header(head, k, name)):
+        if UNSAVED in head[k]:
+            raise ValueError(f"Row {grid.numbers[k]} holds {NO_RESULT}")
         return k
-    name, k = wanted[0], find_header(head, [])[1]
-    start = f"response names {name!r}" if response else f"The new rows need {name!r}"
-    starts = (
-        next(filter(None, cells[:2]), "") for cells in grid.rows(slice(table_files.MAX_COLUMNS))
-    )
-    first_cells = Counter(map(key, starts))
-    if first_cells[key(name)] == 1 and len(first_cells) > first_cells.total() / 2:
+    k = find_header(head, [])[1]
+    start = "The new rows need" if is_new else "response names"
+    no_header = NO_HEADER + ("." if is_new else BY_PLACE)
+    rows = grid.rows(slice(table_files.MAX_COLUMNS))
+    starts = Counter(key(next(filter(None, cells[:2]), "")) for cells in rows)
+    if starts[key(name)] == 1 and len(starts) > starts.total() / 2:
         remedy = "Leave transpose out." if options.transpose else TRANSPOSED
-        raise ValueError(f"{start}, which starts a row and is not a column. {remedy}")
+        raise ValueError(f"{start} {name!r}, which starts a row and is not a column. {remedy}")
     if table_header.looks_like_data(head, k):
         raise ValueError(
-            f"{start}, but row {grid.numbers[k]} looks like data, not like names. {NO_HEADER}"
+            f"{start} {name!r}, but row {grid.numbers[k]} looks like data, not like names. "
+            + no_header
         )
     names = [spelled(cell) for cell in head[k] if cell != ""]
-    error = table_header.unknown_name("response" if response else "The model", name, names)
-    raise ValueError(f"{error} {NO_HEADER}") if found or any(map(is_number, names)) else error
+    remedy = f" {no_header}" if found or any(map(is_number, names)) else ""
+    raise ValueError(f"{start} {no_such_column(name, names)}{remedy}")
 
 
 def _not_skipped(rows: Indices, options: Options, notes: list[str]) -> np.ndarray:
@@ -236,9 +286,11 @@ def _fitted(header: list[str], grid: Grid, body: Indices) -> list[str]:
     if not isinstance(grid, TextGrid) or (widths != len(header) + 1).any():
         return header
     head = head_of(grid.rows(body))
-    if len({cells[0] for cells in head}) < len(head) or all(cells[-1] == "" for cells in head):
+    names = [str(cells[0]) for cells in head]
+    if len(set(names)) < len(head) or all(cells[-1] == "" for cells in head):
         return header
-    if grid.separator == "," and not grid.quotes_first_cell(body[0]):
+    counts_rows = len(names) > 2 and names == [str(k + 1) for k in range(len(names))]
+    if grid.separator == "," and not counts_rows and not grid.records[body[0]].startswith('"'):
         # An unquoted decimal comma would also give one more cell, and two whole numbers in a row.
         whole = [all(re.fullmatch(r"-?\d+", str(c)) for c in cells) for cells in zip(*head)]
         has_points = any(shows_mark(cells, ".") for cells in head)
@@ -252,12 +304,7 @@ def _name(text: str, place: int) -> str:
 
 
 def _columns(
-    grid: Grid,
-    header: list[str],
-    body: Indices,
-    options: Options,
-    address: Callable[[int, int], str],
-    as_text: Collection[str],
+    grid: Grid, header: list[str], body: Indices, options: Options, as_text: Collection[str]
 ) -> list[Column]:
     """Cut the rows into columns, unless one of them does not fit under the header."""
     rows, widths, keys = grid.numbers[body], grid.widths[body], set(map(key, as_text))
@@ -283,7 +330,7 @@ def _columns(
             f"extra {mark}: a cell that holds one needs quotation marks.{remedy}"
         )
     columns = [
-        Column(_name(name, j), j, cells, rows, options, address, mark)
+        Column(_name(name, j), j, cells, rows, options, mark)
         for j, (name, (cells, mark)) in enumerate(zip(header, read))
     ]
     return [column for column in columns if header[column.place] or not column.gaps.all()]

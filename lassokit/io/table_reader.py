@@ -1,31 +1,38 @@
-"""Reading a user's own table."""
+"""Reading a user's own table: which columns are used, and as what."""
 
-import numbers
+import re
 from collections import Counter
 from collections.abc import Iterable
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lassokit.core.dataset import Dataset
 from lassokit.core.types import Mask, Vector
-from lassokit.io import table_cells, table_coding, table_frames, table_layout
+from lassokit.io import table_cells, table_coding, table_files
 from lassokit.io.table_coding import GAP_LEVEL, Encoder, Predictor
-from lassokit.io.table_column import Column
-from lassokit.io.table_files import key, one_thread_at_a_time, spelled, tidy
-from lassokit.io.table_header import NO_HEADER, TRANSPOSED, unknown_name
-from lassokit.io.table_layout import Table
-from lassokit.io.table_options import MISSING, Options, listed
+from lassokit.io.table_column import (
+    MISSING,
+    Cell,
+    Column,
+    Options,
+    key,
+    listed,
+    no_such_column,
+    spelled,
+    tidy,
+)
+from lassokit.io.table_layout import BY_PLACE, NO_HEADER, TRANSPOSED, Table, table_of, with_index
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Selection = Iterable[str | int] | str | int
-Roles = dict[Column, str]
 GAP_CODES = (-99, -999, -9999)  # among numbers that are otherwise not negative
 
 
-@one_thread_at_a_time()
+@table_files.one_thread_at_a_time()
 def read_table(
     path: Any,
     response: str | int,
@@ -116,114 +123,103 @@ def read_table(
         header, transpose, drop_missing, fill_missing, missing_values, skip_rows, sheet, decimal,
         encoding,
     )  # fmt: skip
-    content, factors, notes = table_layout.loaded(path), listed(factors), list[str]()
+    content, factors, notes = table_files.load(path), listed(factors), list[str]()
     is_place = _is_place(response) and (not options.header or hasattr(content, "columns"))
     if not is_place and not (isinstance(response, str) and key(response)):
-        raise TypeError(f"response must be a column's name, not {response!r}. {NO_HEADER}")
+        raise TypeError(
+            f"response must be a column's name, not {response!r}. {NO_HEADER}{BY_PLACE}"
+        )
     as_text = [f"x{name}" if _is_place(name) and not header else str(name) for name in factors]
-    table = table_layout.table_of(content, options, notes, response=str(response), as_text=as_text)
-    roles, chosen = _roles(table.columns, columns, response, drop, factors, numeric)
-    target = next(column for column in roles if roles[column] == "response")
-    _refuse_names_as_response(target, table)
-    table_cells.refuse_summary_rows(table.columns, [c.name for c in roles if roles[c] == "factors"])
+    table = table_of(content, options, notes, [str(response)], as_text)
+    target = _give_roles(table, drop=drop, response=response, factors=factors, numeric=numeric)
+    table_cells.refuse_summary_rows(table.columns)
+    used = _columns_to_use(table, target, columns, notes)
+    return _dataset(table, target, used, table_coding.digest(content), notes)
 
-    used = _columns_to_use(table, roles, chosen, notes)
-    marks = table_coding.usual_marks(table, used)
-    coded = dict.fromkeys(c for c in used if _is_factor(c, roles.get(c)))
-    table_cells.refuse_words([c for c in used if c not in coded], list(coded))
-    values = {c: table_cells.as_numbers(c, marks) for c in used if c not in coded}
-    table_cells.refuse_sums(list(values.values()), target)
+
+def _dataset(
+    table: Table, target: Column, used: list[Column], digest: str, notes: list[str]
+) -> Dataset:
+    """Code the response and the predictors, and keep the recipe for new rows."""
+    options, marks = target.options, table.usual_marks(used)
+    quantities = [column for column in used if not _is_factor(column)]
+    table_cells.refuse_words(quantities, list(filter(_is_factor, used)))
+    numbers = {column: column.numbers(marks) for column in quantities}
+    table_cells.refuse_sums(list(numbers.values()), target)
 
     used = _without_constants([c for c in used if c is not target], target, notes)
-    needed = [target] if fill_missing else sorted([target, *used], key=lambda c: c.place)
-    kept = table_coding.complete_rows(needed, drop_missing or fill_missing, notes)
-    y = _as_response(target, values.get(target), kept, notes)
-    predictors, predictor_values = [], []
-    for column in used:
-        if column in coded:
-            predictor, places = _factor(column, kept, roles.get(column) == "factors", notes)
-        else:
-            predictor, places = _quantity(column, values[column], kept, notes), values[column]
-        if predictor.feature_names:
-            predictors.append(predictor)
-            predictor_values.append(places)
-    if not predictors:
+    needed = [target] if options.fill_missing else sorted([target, *used], key=lambda c: c.place)
+    kept = table_coding.complete_rows(needed, options.drop_missing or options.fill_missing, notes)
+    y = _as_response(target, numbers.get(target), kept, notes)
+    coded = {
+        c: _quantity(c, numbers[c], kept, notes) if c in numbers else _factor(c, kept, notes)
+        for c in used
+    }
+    coded = {column: predictor for column, predictor in coded.items() if predictor.feature_names}
+    if not coded:
         raise ValueError(" ".join(["No predictor is left.", *notes[1:]]))
-    if fill_missing and (where := table_coding.count_gaps([c for c in used if c in values], kept)):
+    if options.fill_missing and (
+        where := table_coding.count_gaps([c for c in used if c in numbers], kept)
+    ):
         notes.append(f"Missing numbers were filled with their column's median ({where}).")
 
-    digest, width = table_layout.digest(content), table.columns[-1].place + 1
+    predictors, width = list(coded.values()), table.columns[-1].place + 1
     encoder = Encoder(predictors, options, digest, table.separator, marks, width, target.place)
     names = encoder.feature_names
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"X would have two columns named {repeated[0]!r}. Rename one of them.")
-    return Dataset(
-        table_coding.matrix_of(predictors, predictor_values, kept),
-        y,
-        names,
-        "\n".join(notes),
-        groups=tuple(p.name for p in predictors for _ in p.feature_names),
-        table=_original_rows(table, values, kept),
-        _encoder=encoder,
+    X, rows = (
+        table_coding.matrix_of(coded, numbers, kept, notes),
+        _original_rows(table, numbers, kept),
     )
+    groups = tuple(p.name for p in predictors for _ in p.feature_names)
+    return Dataset(X, y, names, "\n".join(notes), groups=groups, table=rows, _encoder=encoder)
 
 
 def _is_place(name: object) -> bool:
-    return isinstance(name, numbers.Integral) and not isinstance(name, bool)
+    return isinstance(name, Integral) and not isinstance(name, bool)
 
 
-def _roles(
-    columns: list[Column], wanted: Any, response: Any, drop: Any, factors: Any, numeric: Any
-) -> tuple[Roles, dict[Column, None] | None]:
-    """For each column that the caller named, the argument that names it; and those wanted."""
-    by_key: dict[str, list[Column]] = {}
-    for column in columns:
-        by_key.setdefault(key(column.name), []).append(column)
-
-    def named(argument: str, given: Any) -> list[Column]:
-        return [c for name in listed(given) for c in _named(argument, name, columns, by_key)]
-
-    roles: Roles = {}
-    arguments = {"drop": drop, "response": response, "factors": factors, "numeric": numeric}
+def _give_roles(table: Table, **arguments: Any) -> Column:
+    """Tell each column which argument names it, and return the response."""
     for argument, given in arguments.items():
-        found = named(argument, given)
-        if argument == "response" and len(found) > 1:
-            found = [column for column in found if column not in roles] or found
+        found = [column for name in listed(given) for column in _named(table, argument, name)]
+        if argument == "response":
+            found = [column for column in found if not column.role] or found
             _refuse_repeated_names(found)
+            target = found[0]
         for column in found:
-            if roles.setdefault(column, argument) != argument:
-                raise ValueError(
-                    f"{column.name!r} is in {roles[column]} and in {argument}. Choose."
-                )
-    chosen = None if wanted is None else dict.fromkeys(named("columns", wanted))
-    for column in chosen or ():
-        if roles.get(column) in ("response", "drop") and len(by_key[key(column.name)]) == 1:
-            raise ValueError(f"{column.name!r} is in {roles[column]} and in columns. Choose.")
-    return roles, chosen
+            if column.role not in ("", argument):
+                raise ValueError(f"{column.name!r} is in {column.role} and in {argument}. Choose.")
+            column.role = argument
+    # A file with its variables in rows seems to have a response whose every value differs.
+    if target is table.columns[0] and target.is_text and len(target.counts) == len(target.rows) > 2:
+        raise ValueError(
+            f"The response {target.name!r} has a different word in each row, such as "
+            f"{target.words[0]!r}. It needs plain numbers, or exactly two classes. {TRANSPOSED}"
+        )
+    return target
 
 
-def _named(
-    argument: str, name: Any, columns: list[Column], by_key: dict[str, list[Column]]
-) -> list[Column]:
+def _named(table: Table, argument: str, name: Any) -> list[Column]:
     """The columns that a name, a place, or a letter as in "column C" stands for."""
-    text, has_header = tidy(str(name)), columns[0].options.header
+    text, columns = tidy(str(name)), table.columns
+    has_header = columns[0].options.header
     if not has_header and (_is_place(name) or text.isdecimal()):
-        if -len(columns) <= int(name) < len(columns):
-            return [columns[int(name)]]
-    elif found := by_key.get(key(text)) or [c for c in columns if key(c.by_letter) == key(text)]:
-        found = [column for column in found if column.name == text] or found
-        if len(matches := sorted({column.name for column in found})) > 1:
-            raise ValueError(f"{argument} could mean any of {matches}. Spell it exactly.")
+        found = [columns[int(name)]] if -len(columns) <= int(name) < len(columns) else []
+    else:
+        found = table.named(text) or [c for c in columns if key(c.by_letter) == key(text)]
+    if len(matches := sorted({column.name for column in found})) > 1:
+        raise ValueError(f"{argument} could mean any of {matches}. Spell it exactly.")
+    if found:
         return found
     if not has_header:
         raise ValueError(
             f"{argument} names {name!r}. With header=False, give a place from 0 to "
             f"{len(columns) - 1}."
         )
-    error = unknown_name(argument, text, [column.name for column in columns])
-    if columns[0].address is None and text in columns[0].words:
-        raise ValueError(f"{error} {TRANSPOSED}")
-    raise error
+    remedy = f" {TRANSPOSED}" if table.frame is not None and text in columns[0].words else ""
+    raise ValueError(f"{argument} names {no_such_column(text, [c.name for c in columns])}{remedy}")
 
 
 def _refuse_repeated_names(columns: list[Column]) -> None:
@@ -237,48 +233,37 @@ def _refuse_repeated_names(columns: list[Column]) -> None:
         )
 
 
-def _refuse_names_as_response(target: Column, table: Table) -> None:
-    """A file with its variables in rows seems to have a response whose every value differs."""
-    n_rows = len(target.rows)
-    if target is table.columns[0] and target.is_text and len(target.counts) == n_rows > 2:
-        raise ValueError(
-            f"The response {target.name!r} has a different word in each row, such as "
-            f"{target.words[0]!r}. It needs plain numbers, or exactly two classes. {TRANSPOSED}"
-        )
+def _is_factor(column: Column) -> bool:
+    if column.role:
+        return column.role == "factors" or (column.role == "response" and column.is_text)
+    return column.is_text or column.is_category
 
 
-def _is_factor(column: Column, role: str | None) -> bool:
-    if role == "response":
-        return column.is_text
-    return role == "factors" or (role != "numeric" and (column.is_text or column.is_category))
-
-
-def _columns_to_use(
-    table: Table, roles: Roles, chosen: dict[Column, None] | None, notes: list[str]
-) -> list[Column]:
+def _columns_to_use(table: Table, target: Column, wanted: Any, notes: list[str]) -> list[Column]:
     """The response and the predictors."""
-    candidates = table.columns
-    if chosen is not None:
-        candidates = list(chosen | {c: None for c in roles if roles[c] == "response"})
-    candidates = [column for column in candidates if roles.get(column) != "drop"]
+    candidates, used = table.columns, []
+    if wanted is not None:
+        candidates = [c for name in listed(wanted) for c in _named(table, "columns", name)]
+        for column in candidates:
+            if column.role in ("response", "drop") and len(table.named(column.name)) == 1:
+                raise ValueError(f"{column.name!r} is in {column.role} and in columns. Choose.")
+    candidates = [c for c in dict.fromkeys([*candidates, target]) if c.role != "drop"]
     _refuse_repeated_names(candidates)
-    empty = [column for column in candidates if column.gaps.all()]
-    if empty and (not empty[0].options.fill_missing or "response" in map(roles.get, empty)):
-        raise ValueError(
-            f"The column {empty[0].name!r} has no values. Name in drop "
-            f"{[column.name for column in empty]}."
-        )
-    used, first = [], table.columns[0]
+    if target.gaps.all():
+        raise ValueError(f"The response {target.name!r} has no values. Name another column.")
+    empty = [column.name for column in candidates if column.gaps.all()]
+    if empty and not target.options.fill_missing:
+        raise ValueError(f"The column {empty[0]!r} has no values. Name in drop {empty}.")
     for column in candidates:
         table_cells.require_results(column)
+        is_named = column.role or (wanted is not None and not column.words)
         if column.gaps.all():
             notes.append(f"Left out: {column.name!r}, which has no values.")
-            continue
-        is_named = column in roles or (chosen and not column.words)
-        reason = not is_named and table_cells.reason_to_leave_out(column, column is first)
-        if not reason:
+        elif is_named or not (
+            reason := table_cells.reason_to_leave_out(column, column is table.columns[0], notes)
+        ):
             used.append(column)
-        elif chosen:
+        elif wanted is not None:
             raise ValueError(
                 f"columns names {column.name!r}, which looks like {reason}. Take it out of "
                 "columns, or name it in factors too."
@@ -297,7 +282,7 @@ def _without_constants(columns: list[Column], target: Column, notes: list[str]) 
     constant = set()
     for column in gappy:
         only_drops = column.is_text and target.options.drop_missing and complete.sum() > 2
-        cells = column.cells[complete if only_drops else ~column.gaps]
+        cells = column.cells[complete] if only_drops else column.present
         if (cells == cells[0]).all() and (column.is_text or target.options.drop_missing):
             constant.add(column)
             notes.append(
@@ -310,9 +295,9 @@ def _without_constants(columns: list[Column], target: Column, notes: list[str]) 
 def _as_response(column: Column, values: Vector | None, kept: Mask, notes: list[str]) -> Vector:
     if values is not None:
         notes.insert(0, f"The response is {column.name!r}.")
-        _report_gap_code(column, values[kept], notes)
+        _quantity(column, values, kept, notes)  # for its report
         return values[kept]
-    table_cells.as_levels(column, declared=False)
+    table_cells.refuse_slips(column)
     levels, marks = sorted(set(column.cells[kept])), table_cells.likely_gaps(column)
     if len(levels) != 2 or marks:
         remedy = f" If {marks[0]!r} marks a missing value, pass " if marks else ""
@@ -330,16 +315,10 @@ def _as_response(column: Column, values: Vector | None, kept: Mask, notes: list[
 def _quantity(column: Column, values: Vector, kept: Mask, notes: list[str]) -> Predictor:
     present = values[kept & ~column.gaps]
     present = np.sort(present if len(present) else values[~column.gaps])
-    if present[0] in GAP_CODES:
-        _report_gap_code(column, present, notes)
+    if present[0] in GAP_CODES and (present[present > present[0]] >= 0).all():
+        _report_likely_gaps(column, [spelled(float(present[0]))], "a number", notes)
     median = present[(len(present) - 1) // 2] / 2 + present[len(present) // 2] / 2
     return Predictor(column.name, column.place, median=float(median))
-
-
-def _report_gap_code(column: Column, values: Vector, notes: list[str]) -> None:
-    low = values.min()
-    if low in GAP_CODES and (values[values > low] >= 0).all():
-        _report_likely_gaps(column, [spelled(float(low))], "a number", notes)
 
 
 def _report_likely_gaps(column: Column, marks: list[str], kind: str, notes: list[str]) -> None:
@@ -349,12 +328,15 @@ def _report_likely_gaps(column: Column, marks: list[str], kind: str, notes: list
     )
 
 
-def _factor(
-    column: Column, kept: Mask, declared: bool, notes: list[str]
-) -> tuple[Predictor, np.ndarray]:
-    """The factor, and each cell's place among its levels. What is missing is not the baseline."""
-    level_of = table_cells.as_levels(column, declared=declared or column.is_category)
-    levels = sorted({level_of[cell] for cell in set(column.cells[kept & ~column.gaps].tolist())})
+def _factor(column: Column, kept: Mask, notes: list[str]) -> Predictor:
+    """Its levels in sorted order. What is missing, or likely so, is never the baseline."""
+    declared = column.role == "factors"
+    if not declared and not column.is_category:
+        table_cells.refuse_slips(column)
+    present = {spelled(cell) for cell in set(column.cells[kept & ~column.gaps].tolist())}
+    # Codes such as 2 and 10 sort as numbers, and 2.0 is the same level as 2.
+    coded = all(re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?", spelled(c)) for c in column.counts)
+    levels: list[Cell] = [*sorted(set(map(float, present)))] if coded else [*sorted(present)]
     if not declared and (marks := table_cells.likely_gaps(column)):
         _report_likely_gaps(column, marks, "a level", notes)
         levels.sort(key=marks.__contains__)
@@ -369,10 +351,7 @@ def _factor(
         notes.append(
             f"{name!r} is a factor of {len(levels)} levels, with the baseline {baseline!r}.{filled}"
         )
-    place_of = {level: k for k, level in enumerate(levels)}
-    places = {cell: place_of.get(level, -1) for cell, level in level_of.items()}
-    predictor = Predictor(name, column.place, tuple(levels))
-    return predictor, column.mapped(places, place_of.get(GAP_LEVEL, -1), int)
+    return Predictor(name, column.place, tuple(levels))
 
 
 def _original_rows(table: Table, numbers: dict[Column, Vector], kept: Mask) -> "pd.DataFrame":
@@ -380,7 +359,7 @@ def _original_rows(table: Table, numbers: dict[Column, Vector], kept: Mask) -> "
     from lassokit.core.frames import PlainFrame
 
     if table.frame is not None:
-        return PlainFrame(table_frames.with_index(table.frame)[kept].reset_index(drop=True))
+        return PlainFrame(with_index(table.frame)[kept].reset_index(drop=True))
     arrays = {}
     for column in table.columns:
         cells = numbers.get(column, column.cells)[kept]

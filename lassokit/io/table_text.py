@@ -3,18 +3,16 @@
 import csv
 import io
 import itertools
-import operator
 import re
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from lassokit.core.types import Indices, Mask, Matrix
 from lassokit.io import table_files
-from lassokit.io.table_column import OTHER_MARK, is_number, shows_mark
-from lassokit.io.table_files import Cell, tidy
-from lassokit.io.table_options import Options
+from lassokit.io.table_column import OTHER_MARK, Cell, Options, is_number, shows_mark, tidy
 
 BLANKS = " "  # as a separator, any run of spaces and tabs
 HEAD_ROWS = 100  # the header is looked for among so many
@@ -22,6 +20,7 @@ SAMPLE_CELLS = 20_000  # enough to see a file's habits, and quick to look at in 
 CHUNK_CELLS = 4 * 10**6  # pandas needs about 40 bytes for each cell that it parses at once
 EXACT = 1e15  # a longer whole number may lose digits as a float
 UNCLOSED = 'has a quotation mark (") that is not closed, or a huge cell. Correct it.'
+PADDED = re.compile(r"0\d+")
 
 Rows = list[list[Cell]]
 
@@ -38,7 +37,7 @@ def lines_of(text: str) -> list[str]:
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
 
 
 def _single_blanks(line: str) -> str:
@@ -49,21 +48,18 @@ def _single_blanks(line: str) -> str:
 def head_of(rows: Iterable[list[Cell]]) -> Rows:
     """The first rows that are not blank, as far as they can be read. A wide table gives few."""
     head: Rows = []
-    try:
+    with suppress(csv.Error):
         for cells in filter(lambda cells: cells.count("") < len(cells), rows):
             head.append(cells)
             if len(head) == HEAD_ROWS or sum(map(len, head[:-2])) > SAMPLE_CELLS:
                 break
-    except csv.Error:
-        return head
     return head
 
 
 def first_rows(lines: list[str], separator: str) -> Rows:
     start = itertools.islice(filter(None, lines), 100 * HEAD_ROWS)  # a sheet may trail empty cells
     spaced = map(_single_blanks, start) if separator == BLANKS else start
-    rows = _reader((line + "\n" for line in spaced), separator)
-    return head_of([tidy(field) for field in fields] for fields in rows)
+    return head_of([tidy(field) for field in fields] for fields in _reader(spaced, separator))
 
 
 class TextGrid:
@@ -72,21 +68,17 @@ class TextGrid:
     def __init__(self, lines: list[str], separator: str) -> None:
         self.separator = separator
         lines = list(map(_single_blanks, lines)) if separator == BLANKS else lines
-        widths = _each(str.count, lines, separator, int) + 1
         records = np.array(lines, dtype=object)
-        if (quoted := _each(operator.contains, lines, '"', bool)).any():
-            try:  # this fails unless each line closes its quotation marks
-                counts = list(map(len, _reader([*records[quoted], ""], separator)))
-                widths[quoted] = np.reshape(counts[:-1], quoted.sum())
-            except (csv.Error, ValueError):
-                self._join_broken_records(records, widths)
+        widths = np.array([line.count(separator) + 1 for line in lines])
+        if any('"' in line for line in lines):
+            self._follow_quotes(records, widths)
         nothing = separator + ' \t"\xa0\x1a\x0c\u200b\u200e\u200f\ufeff\u202f\u3000'
-        filled = np.flatnonzero(_each(str.strip, records, nothing, bool))
+        filled = np.flatnonzero([bool(record.strip(nothing)) for record in records])
         self.numbers, self.widths, self.records = filled + 1, widths[filled], records[filled]
 
-    def _join_broken_records(self, records: np.ndarray, widths: Indices) -> None:
-        """Put a record of several lines on its first, unless a cell holds what looks like a row."""
-        reader, start = _reader([line + "\n" for line in records], self.separator), 0
+    def _follow_quotes(self, records: np.ndarray, widths: Indices) -> None:
+        """Count cells anew, and join a record of several lines unless a cell seems to hold rows."""
+        reader, start = _reader(records, self.separator), 0
         try:
             for fields in reader:
                 widths[start], end = len(fields), reader.line_num
@@ -102,9 +94,6 @@ class TextGrid:
     def rows(self, which: Any = slice(None)) -> Iterator[list[Cell]]:
         for fields in _reader(self.records[which], self.separator):
             yield [tidy(field) for field in fields]
-
-    def quotes_first_cell(self, k: int) -> bool:
-        return self.records[k].startswith('"')
 
     def like(self, rows: Iterable[Iterable[Cell]]) -> "TextGrid":
         """A grid of other cells, which are parsed as these would be."""
@@ -124,17 +113,16 @@ class TextGrid:
             records[k] += self.separator * (width - self.widths[body[k]])
         content = "\n".join(records).encode(errors="replace")
         n_sampled = min(len(body), max(SAMPLE_CELLS // width, 2), 2 * HEAD_ROWS)
-        spread = body[np.linspace(0, len(body) - 1, n_sampled).astype(int)]
-        sample = list(itertools.zip_longest(*self.rows(spread), fillvalue=""))
-        sample += [()] * (width - len(sample))
-        commas = self.separator != "," and any(shows_mark(cells, ",") for cells in sample)
-        mark = "," if self.separator != "," and (options.decimal or ".,"[commas]) == "," else "."
+        spread = records[np.linspace(0, len(body) - 1, n_sampled).astype(int)]
+        sample = [set(map(tidy, cells)) for cells in zip(*_reader(spread, self.separator))]
+        commas = any(shows_mark(cells, ",") for cells in sample)
+        mark = "." if self.separator == "," else options.decimal or ("," if commas else ".")
         try:
             numbers, plain, whole = self._numbers(content, (len(body), width), mark, options)
         except ValueError:
             raise ValueError(f"Row {self.numbers[body[-1]]} {UNCLOSED}") from None
         plain[[j for j in as_text if j < width]] = False
-        plain &= [not any(_is_padded(str(cell)) for cell in cells[:20]) for cells in sample]
+        plain &= [not any(map(PADDED.fullmatch, cells)) for cells in sample]
         texts = self._texts(content, width, ~plain)
 
         # Parsing loses what only the text shows: that 007 is a label, or 1.234 perhaps a thousand.
@@ -147,11 +135,12 @@ class TextGrid:
             if disputed or not (shown.any() or self.separator in (",", BLANKS)):
                 doubtful = ~whole & ~shown
         n_padded = _count_padded(content, self.separator)
-        if n_padded and n_padded > sum(sum(map(_is_padded, cells)) for cells in texts.values()):
+        padded = (cell for cells in texts.values() for cell in cells if PADDED.fullmatch(cell))
+        if n_padded and n_padded > len(list(padded)):  # so some were parsed as numbers
             doubtful |= ~(numbers % 1 > 0).any(axis=0)
         texts |= self._texts(content, width, plain & doubtful)
         return [
-            (texts[j], "") if j in texts else (numbers[:, j], mark * int(shown[j]))
+            (texts[j], "") if j in texts else (numbers[:, j], mark if shown[j] else "")
             for j in range(width)
         ]
 
@@ -182,13 +171,10 @@ class TextGrid:
         # Before version 3.1, pandas gets the last digit right only on request.
         is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
         exact = {"float_precision": "round_trip"} if is_old else {}
-        swap = bytes.maketrans(b".,", b",." if mark == "," else b".,")
-        words = [word for word in ["", *options.missing_values] if not is_number(word)]
-        gaps = [word.encode().translate(swap).decode() for word in words]
+        gaps = [word for word in ["", *options.missing_values] if not is_number(word)]
         numbers, start = np.zeros(shape, order="F"), 0
         plain, whole = np.ones((2, shape[1]), bool)
-        content = content.translate(swap) if mark == "," else content
-        for chunk in self._parse(content, shape[1], na_values=gaps, **exact):
+        for chunk in self._parse(content, shape[1], na_values=gaps, decimal=mark, **exact):
             kinds = np.array([dtype.kind for dtype in chunk.dtypes])
             whole &= kinds == "i"
             plain &= (kinds == "i") | (kinds == "f")
@@ -214,19 +200,11 @@ class TextGrid:
         return texts
 
 
-def _each(function: Any, lines: Any, argument: str, dtype: type) -> np.ndarray:
-    return np.fromiter(map(function, lines, itertools.repeat(argument)), dtype, len(lines))
-
-
-def _is_padded(text: str) -> bool:
-    return len(text) > 1 and text[0] == "0" and text.isdecimal()
-
-
 def _count_padded(content: bytes, separator: str) -> int:
     """How many whole numbers start with a needless 0. NumPy rules out most files quickly."""
-    codes, edge = np.frombuffer(b"\n" + content, np.uint8), separator + '\n "'
-    starts = (codes[:-2] <= ord('"')) | (codes[:-2] == ord(separator))
-    starts &= codes[1:-1] == ord("0")
-    if not (codes[2:][starts] - ord("0") < 10).any():
-        return 0
-    return len(re.findall(rf"0(?<![^{edge}]0)\d+(?![^{edge}])".encode(), content))
+    spaced = b" %b " % content.translate(bytes.maketrans(f'{separator}\n"'.encode(), b"   "))
+    codes = np.frombuffer(spaced, np.uint8)
+    has_some = (
+        (codes[:-2] == ord(" ")) & (codes[1:-1] == ord("0")) & (codes[2:] >= ord("0"))
+    ).any()
+    return len(re.findall(rb" 0\d+(?= )", spaced)) if has_some else 0

@@ -12,12 +12,10 @@ import numpy as np
 
 from lassokit.core.types import Indices
 from lassokit.io import table_files
-from lassokit.io.table_column import as_cells, letter_of
-from lassokit.io.table_files import Cell, tidy
-from lassokit.io.table_options import Options
+from lassokit.io.table_column import Cell, Options, as_cells, cell_of, letter_of
 
 UNSAVED = "=(a formula)"  # stands in the cell of a formula whose result was not stored
-HOUR = datetime.timedelta(hours=1)
+NO_RESULT = "a formula with no stored result. Open the file in a spreadsheet and save it."
 # Reading a sheet row by row, openpyxl tells none of the following, so they come from its XML.
 FORMULA = re.compile(rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(.*?)</(?:\w+:)?c>", re.DOTALL)
 RESULT = re.compile(rb"<(?:\w+:)?[vt](?: [^>]*)?>([^<]+)")
@@ -55,35 +53,23 @@ def sheets_of(content: bytes) -> dict[str, SheetGrid]:
     """Each sheet under its name. A formula gives the value saved with it."""
     import openpyxl
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            if sum(part.file_size for part in archive.infolist()) > table_files.MAX_UNPACKED_BYTES:
-                raise OverflowError(f"{table_files.MAX_UNPACKED_BYTES / 1e6:g} MB when unpacked")
-            # It warns of styles and extensions that it would lose on saving.
-            warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            parts = (name for name in archive.namelist() if name.endswith("/workbook.xml"))
-            stale = any(b'fullCalcOnLoad="1"' in archive.read(name) for name in parts)
-            return {
-                sheet.title: _grid(sheet, archive.read(sheet._worksheet_path), stale)
-                for sheet in book.worksheets
-            }
-    except OverflowError as error:
-        raise ValueError(
-            f"The workbook is over the limit of {error}. {table_files.TOO_LARGE}"
-        ) from None
-    except Exception as error:  # a damaged archive can fail in any of several parsers
-        raise ValueError("The file is damaged, or is not xlsx. Save it as CSV or xlsx.") from error
+    with table_files.reading("workbook"), warnings.catch_warnings():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        table_files.require_room_to_unpack(sum(part.file_size for part in archive.infolist()))
+        # It warns of styles and extensions that it would lose on saving.
+        warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        parts = (name for name in archive.namelist() if name.endswith("/workbook.xml"))
+        stale = any(b'fullCalcOnLoad="1"' in archive.read(name) for name in parts)
+        return {s.title: _grid(s, archive.read(s._worksheet_path), stale) for s in book.worksheets}
 
 
 def _grid(sheet: Any, xml: bytes, stale: bool) -> SheetGrid:
-    too_many = OverflowError(f"{table_files.MAX_CELLS:,} cells per sheet")
-    if xml.count(b"</c>") > table_files.MAX_CELLS:
-        raise too_many
+    table_files.require_at_most(xml.count(b"</c>"), table_files.MAX_CELLS, "cells per sheet")
     sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
     rows, width, has_durations, unsaved = {}, 0, False, _unsaved_formulas(xml, stale)
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells = [cell_of(value) for value in values]
+        cells = [str(v).upper() if isinstance(v, bool) else cell_of(v) for v in values]
         has_durations = has_durations or datetime.timedelta in map(type, values)
         for place in unsaved.get(number, ()):
             cells[place] = UNSAVED
@@ -91,22 +77,11 @@ def _grid(sheet: Any, xml: bytes, stale: bool) -> SheetGrid:
             cells.pop()
         if cells:
             rows[number], width = cells, max(width, len(cells))
-        if len(rows) * width > table_files.MAX_CELLS:
-            raise too_many
+        table_files.require_at_most(len(rows) * width, table_files.MAX_CELLS, "cells per sheet")
     notes = ["Durations are in hours."] * has_durations + _hidden(xml, rows, width)
     if merged := MERGED_DOWN.search(xml):
         notes.append(f"Merged cells, such as {merged[1].decode()}, fill only their first row.")
     return SheetGrid(rows, notes)
-
-
-def cell_of(value: object) -> Cell:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value)
-    if isinstance(value, datetime.timedelta):
-        return value / HOUR
-    return "" if value is None else tidy(str(value))
 
 
 def _attributes(tag: bytes) -> dict[str, str]:

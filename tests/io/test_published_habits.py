@@ -237,3 +237,56 @@ def test_durations_are_hours_and_what_is_hidden_is_reported():
     data = lk.read_table(workbook([[*row, span] for row, span in zip(ROWS, spans)], hide), "y")
     assert np.allclose(data.frame.stay, [1.5, 30, 2]) and "hours" in data.description
     assert re.search(r"Hidden rows .*: 3\..*\nHidden columns .*: B\.", data.description)
+
+
+def test_the_layout_of_the_textbooks_prostate_file():
+    rows = [
+        (k, (k * 7 % 11 - 5) / 8, k % 5 * 20, k % 4 / 3, "TF"[k % 3 == 0]) for k in range(1, 98)
+    ]
+    lines = [f"{k}\t{volume: .9f}\t{share:3d}\t{y: .7f}\t{t}" for k, volume, share, y, t in rows]
+    text = " / ".join(["\tlcavol\tpgg45\tlpsa\ttrain", *lines])
+    data = read(text, "lpsa", drop="train")
+    assert data.X.tolist() == [[volume, share] for _, volume, share, *_ in rows]
+    assert data.table.train.tolist() == [row[-1] for row in rows]
+    assert read(text, "lpsa").feature_names == ("lcavol", "pgg45", "train=T")
+
+
+def test_a_header_over_an_index_is_kept_in_a_table_of_words():
+    data = read(",smokes,y / a,y,n / b,n,y / c,y,y / d,n,n")
+    assert (data.X[:, 0].tolist(), data.y.tolist()) == ([1, 0, 1, 0], [0, 1, 1, 0])
+
+
+def test_aligned_names_of_two_words_are_not_cut_into_row_names():
+    data = read("town       x    y / Le Puy     1.5  3 / La Baule   2.5  4 / San Remo   3.5  7")
+    assert data.table.town.tolist() == ["Le Puy", "La Baule", "San Remo"]
+    printed = read("    a b y / r1  1 2 3 / r2  4 1 5 / r3  2 9 1")  # as R prints a table
+    assert printed.X.tolist() == [[1, 2], [4, 1], [2, 9]]
+
+
+def test_unquoted_row_numbers_are_no_decimal_commas():
+    assert read("a,b,y / 1,4,7,3 / 2,5,2,4 / 3,9,1,1").X.tolist() == [[4, 7], [5, 2], [9, 1]]
+    assert "Row 2 has 4 cells" in message("a,b,y / 1,4,7,3 / 6,5,2,4 / 3,9,1,1")
+
+
+@pytest.mark.parametrize("cells", [[1, 2, 3, 5, 6, 8, 9, 10, 14, 15], range(1990, 2002)])
+def test_numbers_that_may_label_the_rows_are_used_and_reported(cells):
+    data = read(with_column("X", cells))
+    assert data.X[:, 0].tolist() == list(cells) and "only labels the rows" in data.description
+
+
+def test_a_count_of_noes_is_no_identifier():
+    assert len(read(with_column("smokes_yes_ill_no", [100, 688, 747, 172, 308])).feature_names) == 2
+
+
+def test_a_hint_names_the_mark_among_text_and_the_level_among_marks():
+    text = with_column("pet", ["cat", -9, "dog", "cat", "dog"])
+    data = read(text, **argument("missing_values", message(text)), drop_missing=True)
+    assert data.X[:, 0].tolist() == [0, 1, 0, 1]
+    text = with_column("limit", [381, "Inf", "Inf", 477, "Inf"])
+    assert argument("missing_values", message(text))["missing_values"][-1] == "Inf"
+    assert "missing_values without it" in message(with_column("region", ["NA", "EU", "AS", "EU"]))
+
+
+def test_a_name_from_a_formula_needs_its_result():
+    with pytest.raises(ValueError, match="Row 1 holds a formula"):
+        lk.read_table(workbook([["=1+1", "pet", "y"], *ROWS[1:]]), "y")
