@@ -84,10 +84,10 @@ def _is_identifier(column: Column, name: list[str], values: Vector | None, is_fi
     is_named = (name[-1] in IDENTIFIERS_IF_DISTINCT and "yes" not in name) or name == ["index"]
     if not (is_named and len(column.counts) == n_rows >= 5):
         return False
-    # NO is also a gas. It numbers the rows only if it rises, or has no gaps.
+    # NO is also a gas. It numbers the rows only if it comes first and rises, or has no gaps.
     is_gas = column.name == "no" or re.fullmatch(r"(.*[a-z].*)?NO", column.name)
     if is_gas and values is not None:
-        return bool((np.diff(values) > 0).all() or np.ptp(values) == n_rows - 1)
+        return bool((is_first and (np.diff(values) > 0).all()) or np.ptp(values) == n_rows - 1)
     return True
 
 
@@ -134,8 +134,10 @@ def _doubt_quantities(
     counts_rows = n_rows >= 10 and np.ptp(values) + 1 == n_rows == len(column.counts)
     if counts_rows and not YEARS[0] <= values.min() <= values.max() <= YEARS[1]:
         raise ValueError(f"The column {column.name!r} numbers the rows, {remedy}")
-    rises = is_first and n_rows >= 10 and (np.diff(values) > 0).all()
-    if counts_rows or rises or (is_first and column.options.transpose):
+    is_unnamed = column.options.transpose or not column.options.header
+    could_label = is_first and n_rows == len(column.counts)
+    rises = could_label and n_rows >= 10 and (np.diff(values) > 0).all()
+    if counts_rows or rises or (could_label and is_unnamed):
         notes.append(f"{column.name!r} is used as a number. If it only labels the rows, drop it.")
 
 

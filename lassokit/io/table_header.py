@@ -9,6 +9,7 @@ import numpy as np
 from lassokit.io.table_column import MISSING, Cell, is_number, key, spelled
 from lassokit.io.table_text import BLANKS, HEAD_ROWS, Rows, first_rows, lines_of
 
+TWO_NUMBERS = re.compile(r"\d -?\.?\d")
 WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -43,8 +44,13 @@ def _merit(separator: str, head: Rows, wanted: Sequence[str]) -> tuple[int, ...]
         return 3, is_regular, separator != BLANKS, n_found, width
     if n_found and width == len(wanted) == 1 and separator == ";":
         return (2,)  # a single column
-    n_numbers = sum(sum(map(is_number, row)) for row in head)
-    return (1, n_numbers) if _usual_width(head) > 1 else (0, n_found, width, separator == ",")
+    if _usual_width(head) < 2:
+        return 0, n_found, width, separator == ","
+    cells = [str(cell) for row in head for cell in row]
+    n_numbers = sum(map(is_number, cells))
+    if separator == "\t" and is_regular and not any(map(TWO_NUMBERS.search, cells)):
+        return 1, n_numbers > 0, n_numbers  # a blank is then part of a cell, as in "Site 1"
+    return 1, False, n_numbers
 
 
 def _is_regular(head: Rows) -> bool:
@@ -71,9 +77,16 @@ def find_header(head: Rows, wanted: Sequence[str]) -> tuple[tuple[int, int], int
         if (len(keys), filled) <= best:
             continue
         score = (len(keys.intersection(map(key, cells))) if filled > 1 or is_single else 0, filled)
-        if score > best and not (score[0] == best[0] and _is_below_header(head, found, k)):
+        if score > best and not (k and score[0] == best[0] and _is_below_header(head, found, k)):
             best, found = score, k
     return best, found
+
+
+def _recurs(head: Rows, k: int) -> list[bool]:
+    """For each filled cell of row k, whether a different row has the same in that column."""
+    others = [row for row in head if row != head[k]]
+    filled = [(j, cell) for j, cell in enumerate(head[k]) if cell != ""]
+    return [any(row[j : j + 1] == [cell] for row in others) for j, cell in filled]
 
 
 def _is_below_header(head: Rows, header: int, k: int) -> bool:
@@ -81,10 +94,11 @@ def _is_below_header(head: Rows, header: int, k: int) -> bool:
     names, cells = head[header], head[k]
     if extent(names) < extent(cells) - 1 or n_filled(names) < max(n_filled(cells) / 2, 2):
         return False
-    if names[0] == "" and n_filled(names) == extent(names) - 1 == extent(cells) - 1:
-        return True  # only the index has no name
-    has_more_numbers = sum(map(is_number, cells)) > sum(map(is_number, names))
-    return has_more_numbers or any(extent(row) >= extent(cells) for row in head[header + 1 : k])
+    return (
+        sum(map(is_number, cells)) > sum(map(is_number, names))
+        or any(extent(row) >= extent(cells) for row in head[header + 1 : k])
+        or any(_recurs(head[k:], 0))
+    )
 
 
 def looks_like_data(head: Rows, k: int) -> bool:
@@ -92,10 +106,7 @@ def looks_like_data(head: Rows, k: int) -> bool:
 
     Numbers that label an axis, such as years or wavelengths, are names.
     """
-    others = [row for row in head if row != head[k]]
-    recurs = [
-        any(row[j : j + 1] == [cell] for row in others) for j, cell in enumerate(head[k]) if cell
-    ]
+    recurs = _recurs(head, k)
     if sum(recurs) >= max(2, 0.7 * len(recurs)) and not any(map(is_number, head[k])):
         return True  # a table of words alone
     neighbour = head[k + 1] if k + 1 < len(head) else head[k - 1]
@@ -125,6 +136,7 @@ def is_false_header(head: Rows, k: int, response: str) -> bool:
         return True
     if not looks_like_data(head, k):
         return False
-    recurs = any(row[j : j + 1] == [cells[j]] and row != cells for row in head)
+    filled = [cell for cell in cells if cell != ""]
+    recurs = any(again and not is_number(cell) for cell, again in zip(filled, _recurs(head, k)))
     follows_names = any(n_filled(row) >= max(n_filled(cells) - 1, 2) for row in head[:k])
     return recurs or is_number(cells[j]) or (follows_names and len(head[k - 1]) > 1)

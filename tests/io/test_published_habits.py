@@ -290,3 +290,31 @@ def test_a_hint_names_the_mark_among_text_and_the_level_among_marks():
 def test_a_name_from_a_formula_needs_its_result():
     with pytest.raises(ValueError, match="Row 1 holds a formula"):
         lk.read_table(workbook([["=1+1", "pet", "y"], *ROWS[1:]]), "y")
+
+
+@pytest.mark.parametrize(
+    ("text", "drop"),
+    [
+        ('"smokes","y" / "a","y","n" / "b","n","y" / "c","y","y" / "d","n","n"', ()),
+        ("smokes\ty / a\ty\tn / b\tn\ty / c\ty\ty / d\tn\tn", ()),
+        (",,smokes,y / ,a,y,n / ,b,n,y / ,c,y,y / ,d,n,n", ()),
+        ("smokes,y, / y,n,ok / n,y, / y,y, / n,n,", "column C"),
+        ("smokes,,y / y,u,n / n,v,y / y,u,y / n,v,n", "column B"),
+    ],
+)
+def test_a_header_that_lacks_a_name_is_kept_in_a_table_of_words(text, drop):
+    data = read(text, drop=drop)
+    assert (data.X[:, 0].tolist(), data.y.tolist()) == ([1, 0, 1, 0], [0, 1, 1, 0])
+
+
+def test_a_first_row_whose_words_recur_is_data():
+    assert "row 1 looks like data" in message("1.5,a,y / 2.5,b,n / 3.5,a,m / 2,b,m")
+
+
+def test_tabs_without_a_header_keep_a_cell_of_two_words():
+    data = read("Site 1\t1\t2 / Site 2\t3\t4 / Site 1\t2\t1", 2, header=False)
+    assert data.feature_names == ("x0=Site 2", "x1")
+
+
+def test_a_gas_amid_the_columns_is_a_number_even_if_it_rises():
+    assert "NO" in read("CO,NO,y / 1,5,1 / 2,9,2 / 3,12,3 / 5,20,1 / 4,41,2").feature_names
