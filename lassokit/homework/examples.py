@@ -39,7 +39,7 @@ def _is_short(value: Any) -> bool:
 def _literal(value: Any) -> str:
     """Every digit is written, since the last one can decide on which side of a tie a case lies."""
     if isinstance(value, np.ndarray):
-        return f"np.array({value.tolist()})"
+        return f"np.array({value.tolist()})".replace("nan", "np.nan")
     return repr(value.item() if isinstance(value, np.generic) else value)
 
 

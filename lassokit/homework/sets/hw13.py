@@ -24,7 +24,7 @@ def slips(answer: Callable, messages: dict[str, str]) -> list[Mistake]:
 def tables(rng: Rng) -> Iterator[Case]:
     # Columns are skewed, with odd and even counts of values, and the new rows lie above them all.
     # The last column has no gap in training. A 0 is a value, and no gap.
-    for N, M, p in (4, 21, 2), (7, 14, 3), (10, 11, 4):
+    for N, M, p in (4, 3, 2), (7, 4, 3), (10, 6, 4):
         values = np.cumsum(np.sort(tidy(rng, 0.5, 1, (N, p)), axis=0) * np.c_[1 : N + 1], axis=0)
         train, new = values.round(2) - 2, tidy(rng, 70, 90, (M, p))
         train[range(p - 1), range(p - 1)] = new[range(p), range(p)] = np.nan
