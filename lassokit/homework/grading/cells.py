@@ -1,13 +1,18 @@
 """Splitting a cell into statements, so that one that fails costs only what needs it."""
 
 import ast
+import io
 import re
-from collections.abc import Callable, Iterator
+import tokenize
+from collections.abc import Callable
 from typing import NamedTuple
 
 # Magics that run their cell as it is, apart from timing or silencing it.
-WRAPPER = re.compile(r"\A\s*%%(time|capture|prun)([ \t]+-\S+)*[ \t]*$", re.MULTILINE)
+WRAPPER = re.compile(
+    r"\A(\s*)%%(?:time|capture|prun)(?:[ \t]+-\S+)*(?:[ \t]+(\w+))?[ \t]*$", re.MULTILINE
+)
 BLOCK_START = re.compile(r"\n(?=[^\s#)\]}])(?!(?:else|elif|except|finally)\b)")
+MOST_JOINED = 60  # unindented lines of one statement, in a cell with a syntax error
 
 
 class Statement(NamedTuple):
@@ -25,37 +30,61 @@ class Statement(NamedTuple):
 
 def statements_of(cell: str, to_python: Callable[[str], str]) -> list[Statement]:
     """A cell's statements. With a syntax error, each unindented block is read on its own."""
-    cell = WRAPPER.sub("", re.sub(r"\r\n?", "\n", cell))
+    cell = WRAPPER.sub(_unwrapped, re.sub(r"\r\n?", "\n", cell))
     if (whole := _read(cell, 0, to_python)) is not None:
         return whole
-    statements, line = [], 0
-    for block in _blocks(cell):
-        found = _read(block, line, to_python)
-        statements += [Statement("\n" * line + block)] if found is None else found
-        line += block.count("\n") + 1
+    statements, line, blocks = list[Statement](), 0, BLOCK_START.split(cell)
+    while blocks:
+        joined = ("\n".join(blocks[:k]) for k in range(1, min(len(blocks), MOST_JOINED) + 1))
+        size = next((k for k, text in enumerate(joined, start=1) if not _goes_on(text)), 1)
+        if (found := _read("\n".join(blocks[:size]), line, to_python)) is None:
+            size, found = 1, [Statement("\n" * line + blocks[0])]
+        statements += found
+        line += sum(block.count("\n") + 1 for block in blocks[:size])
+        del blocks[:size]
     return statements
 
 
-def _blocks(cell: str) -> Iterator[str]:
-    decorators = ""
-    for block in BLOCK_START.split(cell):
-        if block.startswith("@"):
-            decorators += block + "\n"
-        else:
-            yield decorators + block
-            decorators = ""
-    if decorators:
-        yield decorators
+def _unwrapped(magic: re.Match) -> str:
+    """Nothing, but `%%capture out` must still define its name."""
+    capture = f"get_ipython().run_cell_magic('capture', {magic[2]!r}, 'pass')"
+    return magic[1] + capture * bool(magic[2] and "%%capture" in magic[0])
+
+
+def _goes_on(text: str) -> bool:
+    """Whether the text ends within a string or brackets, or after a decorator or a backslash."""
+    try:
+        tokens = list(tokenize.generate_tokens(io.StringIO(text).readline))
+    except (tokenize.TokenError, SyntaxError) as error:
+        return "EOF" in str(error)
+    words = {token.string for token in tokens}
+    return text.startswith("@") and not {"def", "class"} & words
 
 
 def _read(source: str, line: int, to_python: Callable[[str], str]) -> list[Statement] | None:
     try:
         blank = source[: len(source) - len(source.lstrip())].count("\n")  # IPython drops these
         python = "\n" * (line + blank) + to_python(source)
-        lines = python.encode().split(b"\n")
-        return [_described(node, _text_of(node, lines)) for node in ast.parse(python).body]
+        return _statements_in(python)
     except Exception:  # IPython's and Python's parsers have many ways to refuse
         return None
+
+
+def _statements_in(python: str) -> list[Statement]:
+    lines, nodes, statements = python.encode().split(b"\n"), ast.parse(python).body, []
+    for node in nodes:
+        above = "\n" * (node.lineno - 1)
+        if isinstance(node, ast.Import | ast.ImportFrom):  # one absent name must not cost the rest
+            for alias in list(node.names):
+                node.names = [alias]
+                name = alias.asname or alias.name
+                statements.append(Statement(above + ast.unparse(node), "definition", (name,)))
+            continue
+        code = _text_of(node, lines)
+        if node is nodes[-1] and isinstance(node, ast.Expr):  # the cell's result, which becomes `_`
+            code = f"{above}get_ipython().keep_result(({code.lstrip()}))"
+        statements.append(_described(node, code))
+    return statements
 
 
 def _text_of(node: ast.stmt, lines: list[bytes]) -> str:
@@ -73,8 +102,6 @@ def _described(node: ast.stmt, code: str) -> Statement:
         return Statement(code, "stub" if is_stub else "definition", (node.name,), ast.unparse(node))
     if isinstance(node, ast.ClassDef):
         return Statement(code, "definition", (node.name,))
-    if isinstance(node, ast.Import | ast.ImportFrom):
-        return Statement(code, "definition", tuple(a.asname or a.name for a in node.names))
     parts = list(ast.walk(node))
     binds = {n.id for n in parts if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
     called = {getattr(n.func, "id", "") for n in parts if isinstance(n, ast.Call)}

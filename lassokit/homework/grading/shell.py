@@ -12,12 +12,15 @@ from IPython.core.error import StdinNotImplementedError
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.text import SList
 
-INSTALLERS = r"pip[\d.]*|pipx|ensurepip|uv|poetry|conda|mamba|micromamba|apt|apt-get|brew|sudo"
+INSTALLERS = (
+    r"pip[\d.]*|pipx|ensurepip|easy_install|uv|poetry|pdm|pixi|conda|mamba|micromamba"
+    r"|apt|apt-get|brew|sudo"
+)
 SHELLS = r"sh|bash|zsh|dash|fish|cmd|powershell|pwsh"
 SKIPPED_MAGIC = re.compile(rf"{INSTALLERS}|{SHELLS}|sx|sc|system|!|script|python\d?|pypy|perl|ruby")
 SKIPPED_COMMAND = re.compile(
-    rf"(^|[/\\])({INSTALLERS}|{SHELLS})(\.exe)?\"?( |$)|-m ?(pip|ensurepip|uv|conda)\b"
-    r"|setup\.py (install|develop)",
+    rf"(^|[/\\]|\benv )({INSTALLERS}|{SHELLS})(\.exe)?\"?( |$)|-m ?(pip|ensurepip|uv|conda)\b"
+    r"| (un)?install( |$)|setup\.py develop|run_module\(.pip",
     re.IGNORECASE,
 )
 # Audit events that start a program, and the place of its command line among their arguments.
@@ -57,6 +60,11 @@ class GradingShell(InteractiveShell):
             return self.skipped.append(f"%%{magic_name} {line} {cell}")
         return super().run_cell_magic(magic_name, line, cell)
 
+    def keep_result(self, result: Any) -> None:
+        """A cell's last expression is not shown, but a later cell may use it as `_`."""
+        if result is not None:
+            self.displayhook.update_user_ns(result)
+
     def enable_gui(self, gui: str | None = None) -> None:
         """There is no screen."""
 
@@ -80,6 +88,11 @@ class GradingShell(InteractiveShell):
             self.skipped.append(command)
             raise SkippedError(f"The grader does not run {command}")
 
+        def system(command: Any) -> int:
+            self.skipped.append(_command_line(command))
+            return 0  # so that the lines after it, in a function or a block, still run
+
+        os.system = system
         sys.addaudithook(audit)
 
 

@@ -7,6 +7,7 @@ import ast
 import asyncio
 import builtins
 import contextlib
+import contextvars
 import ctypes
 import getpass
 import importlib
@@ -42,6 +43,8 @@ class Notebook:
         config = Config({"HistoryManager": {"enabled": False}})
         self.shell: Any = GradingShell.instance(config=config, ipython_dir=folder)
         self.shell.guard_plain_python()
+        # As in Jupyter, all cells run in one event loop, and settings such as np.seterr last.
+        self._loop, self._context = asyncio.new_event_loop(), contextvars.copy_context()
 
     def split(self, cell: str) -> list:
         if pyplot := sys.modules.get("matplotlib.pyplot"):  # as Jupyter does between cells
@@ -50,6 +53,10 @@ class Notebook:
 
     def run(self, code: str) -> str:
         """Run a statement. Return its exception as text, or "" if there was none."""
+        task = self._loop.create_task(self._run(code), context=self._context)
+        return self._loop.run_until_complete(task)
+
+    async def _run(self, code: str) -> str:
         compiler, namespace = self.shell.compile, self.shell.user_ns
         try:
             name = compiler.cache(code)  # so that tracebacks and numba can read the source
@@ -57,7 +64,7 @@ class Notebook:
                 compiled = compiler(code + "\n", name, "exec")
             with self.shell.builtin_trap:
                 if inspect.iscoroutine(result := eval(compiled, namespace)):
-                    asyncio.run(result)
+                    await result
         except SkippedError:
             pass
         except SyntaxError as error:
@@ -70,7 +77,7 @@ class Notebook:
         if name not in self.shell.user_ns:
             return [Outcome("missing")] * len(calls)
         with self.shell.builtin_trap:
-            return [attempt(self.shell.user_ns[name], call) for call in calls]
+            return [self._context.run(attempt, self.shell.user_ns[name], call) for call in calls]
 
 
 class _Unread(io.TextIOWrapper):
