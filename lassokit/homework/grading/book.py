@@ -44,6 +44,9 @@ class Book:
     spare: Path | None = None  # where the table is, if it could not be saved under its own name
     _replaced: set[str] = field(default_factory=set)
 
+    def __post_init__(self) -> None:
+        self.record.due = self.due.isoformat() if self.due else self.record.due
+
     def lines_for(self, submissions: list[Submission]) -> list[Line]:
         """Find the row that each submission replaces, and give it a name and a page."""
         people = self.table.people()
@@ -139,8 +142,9 @@ class Book:
         for title, value in [("name", known.name), ("id", known.id)] if known else []:
             if not table.get(row, title):
                 table.set(row, title, value)
-        if origin and (origin.system == "canvas" or (self.due and origin.time)):
-            late = origin.late or bool(self.due and origin.time and origin.time > self.due)
+        due = datetime.fromisoformat(self.record.due) if self.record.due else None
+        if origin and (origin.system == "canvas" or (due and origin.time)):
+            late = origin.late or bool(due and origin.time and origin.time > due)
             is_regrade = student == line.student and had_version  # the teacher may have excused it
             if table.get(row, "late") in ("", "yes") and (self.due or not is_regrade):
                 table.set(row, "late", "yes" * late)
@@ -165,6 +169,7 @@ class _Rows:
         for p in people:
             system = p.origin.system if p.origin else ""
             keys = [("student", p.student.removeprefix("'").removesuffix(".ipynb"))]
+            keys += [("number", id_key(p.student))] * p.student.isdecimal()
             keys += [(system, p.origin.person)] if p.origin and system != "gradescope" else []
             keys += [("id", id_key(p.id)), (f"{system} id", id_key(p.id))] if p.id else []
             keys += [("name", name_key(p.name)), (f"{system} name", name_key(p.name))] * bool(
@@ -176,7 +181,8 @@ class _Rows:
     def take(self, submission: Submission) -> Person | None:
         origin, label = submission.origin, submission.student
         if origin is None:  # a file that came by e-mail may be named after an id or a name
-            keys = [("student", label), ("id", id_key(label)), ("name", name_key(label))]
+            keys = [("student", label), ("number", id_key(label)), ("id", id_key(label))]
+            keys += [("name", name_key(label))]
         elif origin.system != "gradescope":
             keys = [(origin.system, origin.person), (" id", id_key(origin.id))]
         elif origin.id:

@@ -118,6 +118,8 @@ def in_archive(file: Path | IO[bytes], encoding: str | None) -> Iterator[Entry]:
     archive = zipfile.ZipFile(file)
     for member in archive.infolist():
         name, is_guessed = _name_of(member, encoding)
+        if is_guessed and "/" in name:  # in GBK or Shift JIS, half a letter may read as a backslash
+            name = name.replace("\\", "_")
         parts = [p for p in re.split(r"[/\\]", _tidy(name)) if p not in ("", ".", "..")]
         if parts and not any(map(_is_clutter, parts)):
             is_folder = name.endswith(("/", "\\"))

@@ -36,11 +36,21 @@ def findings_of(marks: Summary, tasks: Sequence[Task], code: Mapping[str, str]) 
                 finding = finding._replace(
                     complaint=verdict.complaint,
                     example=_without_printing(verdict.example),
-                    code=code.get(task.name, "")[:3000],
+                    code=_with_helpers(task.name, code, tasks)[:3000],
                     picture=picture.get(verdict.name),
                 )
             found.setdefault((task.name, message), finding)
     return list(found.values())
+
+
+def _with_helpers(name: str, code: Mapping[str, str], tasks: Sequence[Task]) -> str:
+    """A function and the student's helpers that it calls, since the mistake may be in one."""
+    names, others = [name], {task.name for task in tasks}
+    for caller in names:
+        for called in re.findall(r"(?<![\w.])(\w+)\(", code.get(caller, "")):
+            if code.get(called) and called not in others and called not in names:
+                names.append(called)
+    return "\n\n".join(code.get(each, "") for each in names)
 
 
 def _reasons(task: Task, feedback: Feedback) -> Iterator[tuple[str, str, Verdict | None]]:
@@ -62,6 +72,8 @@ def _reasons(task: Task, feedback: Feedback) -> Iterator[tuple[str, str, Verdict
     for verdict in (v for v in failed if v.diagnosis):
         if verdict.name == KEEPS_INPUTS:
             yield "cause", f"The function changes its arguments. {verdict.diagnosis}", verdict
+        elif "# NameError" in verdict.example:  # a lost cell is nothing to teach again
+            yield "other", verdict.diagnosis, None
         else:
             yield from (("cause", cause, verdict) for cause in _causes(task, verdict.diagnosis))
     if on_values and not any(verdict.diagnosis for verdict in on_values):

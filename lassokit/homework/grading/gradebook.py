@@ -9,7 +9,10 @@ from lassokit.homework.grading.names import id_key
 from lassokit.homework.grading.record import Outputs, Record
 from lassokit.homework.grading.roster import ID_TITLES, NAME_TITLES, Roster
 from lassokit.homework.grading.sheets import Sheet, number_in, tidy, written
+from lassokit.homework.grading.submissions import ONLY_OTHER_FILES
 from lassokit.homework.grading.table import Person, Table, one_row_each, that_count
+
+UNMARKED = re.compile(r"-?|needs (grading|marking).*|in progress")  # what no teacher has entered
 
 
 def fill_gradebook(
@@ -43,7 +46,7 @@ def fill_gradebook(
             before, mark = sheet.get(row, target), written(total * scale, decimal_mark)
             if number_in(before) != number_in(mark):
                 sheet.set(row, target, mark)
-                if re.search(r"\d", before):
+                if not UNMARKED.fullmatch(tidy(before)):
                     remarks.append(f"{_called(person)}: {mark} replaces {before}.")
             filled += 1
     most, ours = _most_points(sheet, target), sum(record.points.values())
@@ -117,7 +120,9 @@ def _mark_of(person: Person, table: Table, record: Record) -> tuple[float | None
         return total, f"a task's mark was changed by hand, so the total is their sum, {total:g}."
     if added is not None and added != total:
         return total, f"the total of {total:g} counts, though the tasks add up to {added:g}."
-    return total, "0, for a submission without a notebook." * person.is_stray
+    if person.is_stray and table.get(row, "status").startswith(ONLY_OTHER_FILES):
+        return None, "left as they were, with no notebook. To give 0, clear their `status` cell."
+    return total, "0, for a notebook that cannot be read." * person.is_stray
 
 
 def _most_points(sheet: Sheet, target: int) -> float | None:

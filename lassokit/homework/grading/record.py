@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from lassokit.core.files import write_whole
 from lassokit.homework.grading.findings import Finding
+from lassokit.homework.grading.names import id_key
 from lassokit.homework.grading.pages import page_name
 
 
@@ -49,21 +50,27 @@ class Record:
     points: dict[str, int] = field(default_factory=dict)
     rows: dict[str, Graded] = field(default_factory=dict)  # by the table's `student`
     seed: int | None = None
+    due: str | None = None  # as last given with --due
 
     @classmethod
     def read(cls, outputs: Outputs, students: Iterable[str]) -> "Record":
         """The stored record. What it lacks is read from the feedback pages, if they are there."""
         try:
             stored = json.loads(outputs.record.read_bytes())
-            record = cls(dict(stored["points"]), {}, stored["seed"])
+            record = cls(dict(stored["points"]), {}, stored["seed"], stored.get("due"))
             for student, row in stored["rows"].items():
                 findings = [Finding(*finding) for finding in row["findings"]]
                 page = Path(row["page"]).name
                 record.rows[student] = Graded(dict(row["marks"]), page, findings, row["earlier"])
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             record = cls()
-        for student in students:
-            if student not in record.rows:
+        students = dict.fromkeys(students)
+        # A spreadsheet saves the student 007 as 7, and may drop the ' before a formula.
+        changed = {id_key(old): old for old in record.rows if old not in students}
+        for student in (student for student in students if student not in record.rows):
+            if old := changed.pop(id_key(student), None):
+                record.rows[student] = record.rows.pop(old)
+            else:
                 record._read_page(student, outputs.pages / page_name(student.removeprefix("'")))
         return record
 

@@ -14,7 +14,7 @@ ID_TITLES = {
     *("username", "student id", "orgdefinedid", "sid", "email"),
 }
 NAME_TITLES = {"student", "name", "full name", "first name", "last name"}
-PARTICIPANT = re.compile(r"([^\W\d]\D*)(\d+)")  # "Participant 101", in any language
+PARTICIPANT = re.compile(r"([^\d#]\D*)(\d+)")  # "Participant 101", in any language
 
 
 class Roster:

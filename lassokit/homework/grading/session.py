@@ -14,8 +14,10 @@ from lassokit.homework.task import Task
 
 # Once a cell has used up its time, each further statement but a definition has this share of it.
 SHARE_AFTER_TIMEOUT = 0.1
-# Errors that may come from the teacher's machine, and not from the answer.
-MACHINE_ERROR = re.compile(r"^(ModuleNotFound|Import|FileNotFound|Skipped|Memory)Error.*", re.M)
+# Errors that may come from the teacher's machine or a lost cell, and not from the mathematics.
+MACHINE_ERROR = re.compile(
+    r"^(ModuleNotFound|Import|FileNotFound|Skipped|Memory|Name)Error.*", re.M
+)
 
 
 class Session:

@@ -136,9 +136,9 @@ def _decoded(content: bytes, encoding: str | None) -> tuple[bytes, str, str]:
     for mark, name in MARKS.items():
         if content.startswith(mark):
             return mark, name, content[len(mark) :].decode(name, "surrogateescape")
-    for start, name in (1, "utf-16-le"), (0, "utf-16-be"):
-        if content[start:400:2].count(0) > len(content[:400]) / 4:
-            return b"", name, content.decode(name)
+    if content.count(0) > len(content) / 20:  # UTF-16 with no mark: each digit has a zero byte
+        name = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+        return b"", name, content.decode(name)
     if content.isascii():
         return b"", "ascii", content.decode()
     try:

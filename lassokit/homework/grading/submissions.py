@@ -15,6 +15,7 @@ from lassokit.homework.grading.systems import Origin
 
 METADATA = "submission_metadata.yml"
 NO_NOTEBOOK = "no notebook"
+ONLY_OTHER_FILES = f"{NO_NOTEBOOK}, only"
 GUESSED_NAME = "the zip does not say how names are encoded: if this one is wrong, use --encoding"
 
 
@@ -202,7 +203,7 @@ class _Chooser:
                 trouble = f"{NO_NOTEBOOK}: {upload.entry.name}: {error}"
         if not notebooks:
             names = ", ".join([u.entry.parts[-1] for u in uploads if u.entry.parts[-1]][:3])
-            return [], trouble or f"{NO_NOTEBOOK}, only {names or 'an empty folder'}"
+            return [], trouble or f"{ONLY_OTHER_FILES} {names or 'an empty folder'}"
         if len(notebooks) > 1:
             notebooks = [n for n in notebooks if not self._is_other_work(n)] or notebooks
         return notebooks, ""
