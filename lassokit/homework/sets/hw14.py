@@ -69,6 +69,12 @@ NOISE_LAM = Task(
             lambda t: level(t, t.X / t.X.std(axis=0)),
             lambda t: level(t, t.X / np.sqrt(np.mean(t.X**2, axis=0))),
         ),
+        known_by(
+            "You centre or scale by one number for the whole of X. Each column needs `axis=0`.",
+            lambda t: level(t, (t.X - t.X.mean(axis=0)) / t.X.std()),
+            lambda t: level(t, (t.X - t.X.mean()) / t.X.std(axis=0)),
+            lambda t: level(t, (t.X - t.X.mean()) / t.X.std()),
+        ),
         sized(
             "A negative correlation lets a column in too. Take sizes before the maximum.",
             lambda z: z.max(axis=1),
@@ -169,6 +175,10 @@ ERROR_BOUNDS = Task(
         ),
         *bound_mistakes(1, RADIUS_VARIANTS),
         *bound_mistakes(2, SUM_VARIANTS),
+        known_by(
+            "In (5) the noise has the factor λ/2. `level` replaces all of it, not only its λ.",
+            lambda t: bounds(Trial(**vars(t) | {"level": t.level / 2})),
+        ),
     ],
     keeps_inputs=False,
 )
@@ -245,7 +255,10 @@ RESTRICTED_EIGENVALUE = Task(
         with_test("This is the ordinary eigenvalue, even outside the cone.", lambda L, a, b: True),
         with_test("You look only at the cone's edges, never inside it.", lambda L, a, b: False),
         with_test("Your test of the cone is the wrong way round.", lambda L, a, b: b > L * a),
-        with_test("Your test of the cone swaps Δ₁ and Δ₂.", lambda L, a, b: a <= L * b),
+        with_test(
+            "Your test of the cone swaps Δ₁ and Δ₂, or takes the steepest direction.",
+            lambda L, a, b: a <= L * b,
+        ),
         with_edge(
             "You try one edge of the cone. It has two.", lambda L, a, b: a, lambda L, a, b: b
         ),
@@ -282,8 +295,13 @@ def path_problem(rng: Rng, N: int, p: int, leaves: bool) -> tuple[Matrix, Vector
         X, y = regression(rng, N, p, correlation=0.7, standardized=False)
         path = lk.lars_path(X, y, standardize=False, fit_intercept=False)
         has_left = any(event.kind == "leaves" for event in path.events)
-        if has_left == leaves and np.diff(path.lams).max() < -1e-3:
-            return X, y, np.sign(path.coefs[:-1] + path.coefs[1:]).astype(int)
+        if has_left != leaves or np.diff(path.lams).max() > -1e-3:
+            continue
+        patterns = np.sign(path.coefs[:-1] + path.coefs[1:]).astype(int)
+        # Where none leaves, no limit of a column outside may turn round either.
+        lines = (conditions(X, y, signs) for signs in patterns)
+        if leaves or all(np.all(slopes[kinds != "sign"] > 0) for _, slopes, kinds in lines):
+            return X, y, patterns
 
 
 def segments(leaves: bool, *shapes: tuple[int, int]) -> Cases:
@@ -314,13 +332,40 @@ def conditions(X: Matrix, y: Vector, signs: Vector) -> tuple[Vector, Vector, Vec
 def interval(t: Trial, role: Callable = lambda kind, slope: slope) -> tuple[float, float]:
     """A condition gives a lower end if its role is positive, and an upper end if it is negative."""
     offsets, slopes, kinds = conditions(t.X, t.y, t.signs)
-    roots, roles = -offsets / slopes, role(kinds, slopes)
+    return ends_among(-offsets / slopes, role(kinds, slopes))
+
+
+def ends_among(roots: Vector, roles: Vector) -> tuple[float, float]:
     low, high = roots[roles > 0].max(initial=0), roots[roles < 0].min(initial=np.inf)
     return (low, high) if low < high else (0.0, 0.0)
 
 
 def with_roles(message: str, *roles: Callable) -> Mistake:
     return known_by(message, *(partial(interval, role=role) for role in roles))
+
+
+def with_ends(message: str, *wrong: Callable) -> Mistake:
+    """Like `known_by`, for wrong answers whose upper end may be infinite."""
+    return Mistake(message, lambda t: any(np.allclose(t.got, ends(t)) for ends in wrong))
+
+
+def ends_by_kind(t: Trial) -> tuple[float, float]:
+    """Each sign with a positive root gives an upper end, and each other column a lower end."""
+    offsets, slopes, kinds = conditions(t.X, t.y, t.signs)
+    return ends_among(-offsets / slopes, np.where(kinds == "sign", -1 * (offsets * slopes < 0), 1))
+
+
+def ends_without_signs(t: Trial) -> tuple[float, float]:
+    offsets, slopes, kinds = conditions(t.X, t.y, t.signs)
+    roles = slopes.copy()
+    roles[kinds == "sign"] *= t.signs[t.signs != 0]
+    return ends_among(-offsets / slopes, roles)
+
+
+def ends_with_fixed_residual(t: Trial) -> tuple[float, float]:
+    offsets, slopes, kinds = conditions(t.X, t.y, t.signs)
+    slopes[kinds != "sign"] = 1
+    return ends_among(-offsets / slopes, slopes)
 
 
 def drops_negative_ends(t: Trial) -> bool:
@@ -369,9 +414,18 @@ SIGN_INTERVAL = Task(
             lambda kind, slope: np.where(kind == "sign", slope, 1),
             lambda kind, slope: np.where(kind == "sign", slope, np.maximum(slope, 0)),
         ),
-        with_roles(
+        with_ends(
             f"You take every sign for an upper end, and every other column for a lower. {FLIPS}",
-            lambda kind, slope: np.where(kind == "sign", -1, 1),
+            partial(interval, role=lambda kind, slope: np.where(kind == "sign", -1, 1)),
+            ends_by_kind,
+        ),
+        with_ends(
+            "You ask that βⱼ > 0 on the support, as if every sign were +1.", ends_without_signs
+        ),
+        with_ends(
+            "You test the other columns against the least-squares residual. But the lasso's "
+            "residual changes with λ.",
+            ends_with_fixed_residual,
         ),
         with_roles(
             "You take upper ends only from the signs, and lower ends only from the other columns. "
