@@ -38,6 +38,8 @@ def beyond(sign: int) -> Cases:
         for se, theta, past in (1, 0, 0.5), (1, 0.6, 0.3), (2, -0.9, 0.8), (0.5, 0.3, 0.02):
             lam, theta = tidy(rng, 1.1 * se, 1.5 * se), round(theta * rng.uniform(0.8, 1.2), 2)
             yield {"b": round(sign * (lam + past), 2), "theta": theta, "se": float(se), "lam": lam}
+        # Here θ lies further out than b, so that b − θ and b have opposite signs.
+        yield {"b": sign * 1.0, "theta": sign * tidy(rng, 1.2, 1.5), "se": 1.5, "lam": 0.8}
 
     return cases
 
@@ -57,6 +59,11 @@ def pivot(t: Trial, signed: bool = False, gap: bool = False, other: bool = True,
     total = near if signed else np.logaddexp(near, far)
     if "twice" in new:  # the tail on that side, or else the one that holds b
         total = np.log(2) + (far if new["twice"] == -sign else near)
+    if "product" in new:
+        total = near + far
+    if "by_theta" in new and sign * (t.b - theta) < 0:
+        share = np.exp(log_ndtr(-abs(t.b - theta) / se) - total)
+        return share if t.b < theta else 1 - share
     if new.get("flip") == sign:
         return 1 - pivot(t)
     if t.b < 0:
@@ -78,11 +85,14 @@ def unless_far_out(message: str, explains: Callable[[Trial], Any]) -> Mistake:
 is_pivot = equals(pivot, "This is not the probability of B ≤ b, given |B| > λ.", 1e-6)
 LOST = "It fails only far out, where Φ itself rounds to 0 or 1. Stay with logarithms until the end."
 DOUBLED = "You double one tail, but the two are equal only when θ = 0."
+PRODUCT = "You add two logarithms, which multiplies the tails. `np.logaddexp` adds the tails."
 PIVOT_CHANGES: list[tuple[str, dict]] = [
     ("You condition on the sign too, as the chapter did. Keep both tails.", {"signed": True}),
     ("For b > λ you count the values between −λ and λ, which are not selected.", {"gap": True}),
     ("For b > λ you leave out the lower tail, all of which lies below b.", {"other": False}),
     *((DOUBLED, {"twice": side, "from_above": way}) for side in (-1, 0, 1) for way in (0, 1)),
+    *((PRODUCT, {"product": True, "from_above": way}) for way in (0, 1)),
+    ("You choose the tail by the sign of b − θ. The sign of b decides it.", {"by_theta": True}),
     ("For b > λ you return the share above b. The task asks for that below it.", {"flip": 1}),
     ("For b < −λ you return the share above b. The task asks for that below it.", {"flip": -1}),
     ("You centre the normal distribution at 0, and not at θ.", {"theta": 0.0}),
@@ -129,12 +139,14 @@ def polyhedra(unit_eta: bool, parallel: bool = False) -> Cases:
     return cases
 
 
-def limits(t: Trial, power: float = 1, start: int = 1, rule: str = "nearest") -> tuple:
+def limits(
+    t: Trial, power: float = 1, start: int = 1, rule: str = "nearest", way: int = 1
+) -> tuple:
     speeds, slack = t.A @ t.eta / (t.eta @ t.eta) ** power, t.c - t.A @ t.y * (rule != "origin")
     down, up = (np.flatnonzero(side * speeds > 1e-12) for side in (-1, 1))
     keys = {"furthest": -abs(slack / speeds), "slack": slack}.get(rule, slack / abs(speeds))
     faces = [side[keys[side].argmin()] for side in (down, up)]
-    return tuple(start * t.eta @ t.y + slack[faces] / speeds[faces])
+    return tuple(start * t.eta @ t.y + way * slack[faces] / speeds[faces])
 
 
 def is_on_the_boundary(t: Trial) -> str | None:
@@ -162,6 +174,8 @@ LIMIT_CHANGES: list[tuple[str, dict]] = [
     (f"You slide y along η without dividing by η'η. {STEP}", {"power": 0}),
     (f"You divide η by its length, and not by its squared length. {STEP}", {"power": 0.5}),
     ("You return how far η'y can move. Add its present value to get the limits.", {"start": 0}),
+    ("You count η'y twice. Once it is taken out of y, a crossing is itself a limit.", {"start": 2}),
+    ("You use Ay − c. The room that is left is c − Ay.", {"rule": "furthest", "way": -1}),
     ("You take the furthest face on each side. The nearest one stops you.", {"rule": "furthest"}),
     ("You take the face with the least c − Ay. Another may be reached first.", {"rule": "slack"}),
     ("You use c where the room that is left, c − Ay, belongs.", {"rule": "origin"}),
@@ -244,6 +258,11 @@ def runner_up_only(t: Trial) -> float:
     return crossings(t.X, t.y)[:, np.argsort(abs(t.y @ t.X))[-2]].max()
 
 
+def last_crossing(t: Trial) -> float:
+    levels = crossings(t.X, t.y)
+    return levels[levels > 0].min()
+
+
 def present_signs_only(t: Trial) -> float:
     return np.where(t.y @ t.X > 0, *crossings(t.X, t.y)).max()
 
@@ -281,6 +300,10 @@ WINNER_LIMIT = Task(
             lambda t: np.sort(abs(t.y @ t.X))[-2] / len(t.y),
         ),
         known_by("You look at the runner-up alone. Another rival may tie first.", runner_up_only),
+        known_by(
+            "You take the least positive crossing. As m falls, it meets the greatest one first.",
+            last_crossing,
+        ),
         known_by(
             "You let a rival tie only with the sign that it has now. As y slides, its c_k can pass "
             "through 0, and tie on the other side.",
@@ -399,9 +422,9 @@ def q_values(t: Trial, one: int = 1, cap: float = 1, strict: str = "", **new: An
     return np.where(np.isinf(best), 1.0, np.minimum(best, cap))
 
 
-def one_at_a_time(t: Trial, reverse: bool) -> Vector:
+def one_at_a_time(t: Trial, reverse: bool, kind: Any) -> Vector:
     """The answer from running counts down the sorted scores, which cut through ties."""
-    order = np.argsort(abs(t.W))[::-1] if reverse else np.argsort(-abs(t.W), kind="stable")
+    order = np.argsort(abs(t.W), kind=kind)[::-1] if reverse else np.argsort(-abs(t.W), kind=kind)
     W = t.W[order]
     shares = (1 + np.cumsum(W < 0)) / np.maximum(np.cumsum(W > 0), 1)
     best = np.minimum.accumulate(shares[::-1])[::-1]
@@ -427,19 +450,36 @@ FALLING = scores("+ + + - +", "+ + + + - + + - - +", "+ - + + + + + - + + - - - 
 HOPELESS = scores("+ + - - - +", "- + - +", "- - -", "+ + + + + - - - - - - - + -")
 TIED = scores("+ + +- 0", "++ + +- ++-- 000 0", "+++ +- - +-- +", "+ + + 0")
 
+
+def ties(rng: Rng) -> Iterator[Case]:
+    # The first case comes twice, with its tied pair swapped, so that a sort meets both orders.
+    first, *others = TIED(rng)
+    W = first["W"]
+    yield from (first, {"W": np.where(abs(W) == -W.min(), -W, W)}, *others)
+
+
 KNOCKOFF_Q_VALUES = Task(
     "knockoff_q_values",
     returns=lambda t: t.W.shape,
     criteria=[
         Criterion("is right when the estimate rises and falls", 1, FALLING, are_levels),
         Criterion("gives 1 where no smaller level selects", 1, HOPELESS, are_levels),
-        Criterion("is right with ties and zeros", 1, TIED, are_levels),
+        Criterion("is right with ties and zeros", 1, ties, are_levels),
     ],
     mistakes=[
         *variants(q_values, Q_CHANGES),
         known_by(
             "You count the sorted scores one at a time. Those of one size must enter together.",
-            *(partial(one_at_a_time, reverse=way) for way in (False, True)),
+            *(
+                partial(one_at_a_time, reverse=way, kind=kind)
+                for way in (False, True)
+                for kind in (None, "stable")
+            ),
+        ),
+        Mistake(
+            "Your values are only near the right ones, as from a grid of levels or from rounding. "
+            "Each q-value below 1 is exactly one of the ratios.",
+            lambda t: close(t.got, q_values(t), 0.011) and close(t.got, t.got.round(4), 1e-9),
         ),
         Clue(
             "Your values are right, but in another order than the scores in W.",
