@@ -14,9 +14,9 @@ from lassokit.core.jobs import run_jobs
 from lassokit.core.problem import make_problem
 from lassokit.core.reduce import column_norms, thin_svd
 from lassokit.core.shared_options import REGRESSION
-from lassokit.core.types import ArrayLike, Matrix, Vector
+from lassokit.core.types import ArrayLike, Mask, Matrix, Vector
 from lassokit.inference.columns import NEARLY_ZERO, scaled_lasso, tied_columns
-from lassokit.inference.noise import NOISE_SD, noise_level, universal_lam
+from lassokit.inference.noise import NOISE_SD, ROWS_PER_COLUMN, noise_level, universal_lam
 from lassokit.inference.results import Intervals
 from lassokit.regression.lasso.public import make_descent_solver
 
@@ -25,7 +25,6 @@ from lassokit.regression.lasso.public import make_descent_solver
 COLUMN_LAM_SHARE = 0.3
 # The same for the lasso of y. It need not select well, and less shrinkage leaves less to correct.
 DEFAULT_LAM_SHARE = 0.5
-ROWS_PER_COLUMN = 2  # with this many, least squares removes all of the bias at little cost
 COLUMNS_PER_JOB = 20  # enough to make the cost of starting a job negligible
 
 
@@ -53,8 +52,10 @@ def debiased_lasso(
     coefficients is small beside √N / log p, and each column depends on few others. Otherwise some
     bias remains, and the intervals cover too rarely.
 
-    A column that is constant, or an exact combination of a few others, has no identifiable
-    coefficient. It keeps the lasso's estimate, with an infinite interval and a p-value of 1.
+    A column that is constant, or an exact combination of others, has no identifiable coefficient.
+    It keeps the lasso's estimate, with an infinite interval and a p-value of 1. When p ≥ N every
+    column is such a combination, so this applies only to a combination of a few others, and to a
+    full set of dummy columns, if fewer than N columns are dummies.
 
     Parameters
     ----------
@@ -115,7 +116,19 @@ def correction_weights(X: Matrix, n_jobs: int | None = None) -> Matrix:
         return (U / d) @ V.T * ~tied_columns(X)
     blocks = [range(j, min(j + COLUMNS_PER_JOB, p)) for j in range(0, p, COLUMNS_PER_JOB)]
     jobs = [partial(_weights_of_block, X, block) for block in blocks]
-    return np.hstack(run_jobs("lassos of the columns", jobs, n_jobs))
+    return np.hstack(run_jobs("lassos of the columns", jobs, n_jobs)) * ~_surely_tied(X)
+
+
+def _surely_tied(X: Matrix) -> Mask:
+    """Ties that a lasso would miss because they join many columns, such as a factor's dummies."""
+    varying = X.any(axis=0)
+    dummies = varying & ((X.min(axis=0) == X) | (X.max(axis=0) == X)).all(axis=0)
+    tied = np.zeros(X.shape[1], bool)
+    for among in varying, dummies:
+        if 0 < np.count_nonzero(among) < len(X):  # any N centred columns are tied
+            tied[among] = tied_columns(X[:, among])
+            break
+    return tied
 
 
 def _weights_of_block(X: Matrix, block: range) -> Matrix:

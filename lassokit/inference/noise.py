@@ -12,6 +12,7 @@ from lassokit.core.types import Matrix, Vector
 from lassokit.regression.lasso.public import make_descent_solver
 
 MIN_RESIDUAL_DF = 10  # with fewer, least squares knows σ to no better than about a quarter
+ROWS_PER_COLUMN = 2  # with this many, least squares removes all of the bias at little cost
 MAX_REFITS = 30  # the estimate usually settles in under 10
 NO_RESIDUAL = 1e-10  # a residual this much smaller than the response is rounding error
 
@@ -38,7 +39,8 @@ def noise_level(problem: Problem, noise_sd: float | None) -> Noise:
     if not y.any():
         return Noise(0.0, max(len(y) - 1, 1))
     noise = _from_residuals(X, y)
-    if noise.df < min(MIN_RESIDUAL_DF, len(y) - 1 - noise.df):
+    rank = len(y) - 1 - noise.df
+    if noise.df < MIN_RESIDUAL_DF and len(y) < ROWS_PER_COLUMN * rank:
         noise = _from_lasso_refits(problem)
     if noise.sd <= NO_RESIDUAL * y.std():
         raise ValueError("The fit leaves no residual from which to estimate σ. Pass noise_sd.")

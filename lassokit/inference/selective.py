@@ -9,14 +9,14 @@ limits at which the normal distribution of b_j is truncated.
 import numpy as np
 
 from lassokit.core import checks
-from lassokit.core.alerts import quietly
+from lassokit.core.alerts import quietly, warn
 from lassokit.core.docstrings import parameters_from
 from lassokit.core.problem import Problem, make_problem
 from lassokit.core.reduce import thin_svd
 from lassokit.core.shared_options import REGRESSION
 from lassokit.core.types import ArrayLike, Indices, Matrix, Vector
 from lassokit.inference import truncated_normal
-from lassokit.inference.noise import NOISE_SD, noise_level
+from lassokit.inference.noise import MIN_RESIDUAL_DF, NOISE_SD, noise_level
 from lassokit.inference.results import Intervals
 from lassokit.regression.lars import lars_path
 from lassokit.regression.lasso.public import make_descent_solver
@@ -40,12 +40,13 @@ def selective_intervals(
     columns if the lasso has missed a correlated one.
 
     **Assumptions.** Independent Gaussian noise with the standard deviation ``noise_sd``; with an
-    estimated one the promise is approximate. E[y] need not be linear in X, and p may exceed N.
+    estimated one the promise is approximate, and under 10 degrees of freedom there is a warning.
+    E[y] need not be linear in X, and p may exceed N.
     ``lam`` is chosen without looking at y: **one from cross-validation voids the promise**, as does
     a knot of the path, or a fraction of λmax.
 
-    An interval is very long if the selection was a near thing. An end more than 10⁹ standard errors
-    away is rounded outwards, and the table says so when that makes it infinite.
+    An interval is very long if a column was only just selected. An end more than 10⁹ standard
+    errors away is rounded outwards, and the table says so when that makes it infinite.
 
     Returns
     -------
@@ -65,6 +66,12 @@ def selective_intervals(
     noise = noise_level(problem, noise_sd)
     Z, response, _ = problem.without_intercept()
     support, coef = _exact_lasso(problem, lam)
+    if len(support) and noise.df < MIN_RESIDUAL_DF:
+        warn(
+            f"Too few rows are left to estimate σ (degrees of freedom: {noise.df}). It is treated "
+            "as known, so the intervals may be far too short. Pass noise_sd.",
+            UserWarning,
+        )
     estimate, inverse = _refit(Z[:, support], response)
     lower, upper, p_values = np.empty((3, len(support)))
     for j, spread in enumerate(np.sqrt(inverse.diagonal())):

@@ -80,11 +80,32 @@ def test_a_copy_of_a_column_is_never_told_from_it(name, N, p, factor):
         assert_allclose(np.sort(result.p_values), np.sort(METHODS[name](X, y).p_values), 1e-5)
 
 
-@pytest.mark.parametrize("p", [4, 40])
-def test_a_full_set_of_dummies_has_no_identifiable_coefficients(p):
+@pytest.mark.parametrize("p", [4, 15, 40])
+@pytest.mark.parametrize("levels", [3, 12])
+def test_a_full_set_of_dummies_has_no_identifiable_coefficients(levels, p):
     X, y = whole_numbers(36, p)
-    result = lk.debiased_lasso(np.c_[np.eye(3)[np.arange(36) % 3], X], y)
-    assert_array_equal(np.flatnonzero(np.isinf(result.upper)), [0, 1, 2])
+    dummies = np.eye(levels)[np.arange(36) % levels]
+    result = lk.debiased_lasso(np.c_[dummies, X], y)
+    assert_array_equal(np.flatnonzero(np.isinf(result.upper)), range(levels))
+    assert np.isfinite(lk.debiased_lasso(np.c_[dummies[:, 1:], X], y).upper).all()
+
+
+def test_a_total_of_many_columns_is_tied_to_them():
+    X, y = whole_numbers(36, 25)
+    result = lk.debiased_lasso(np.c_[X[:, :20].sum(axis=1), X], y)
+    assert_array_equal(np.flatnonzero(np.isinf(result.upper)), range(21))
+
+
+def test_two_rows_per_column_give_the_noise_level_of_least_squares():
+    X, y = whole_numbers(16, 8)
+    rss = np.linalg.lstsq(np.c_[np.ones(16), X], y, rcond=None)[1][0]
+    assert_allclose(lk.debiased_lasso(X, y).noise_sd, np.sqrt(rss / 7))
+
+
+def test_selective_intervals_warn_of_a_noise_level_from_very_few_rows():
+    X, y = whole_numbers(6, 2)
+    with pytest.warns(UserWarning, match="degrees of freedom: 3.*Pass noise_sd"):
+        lk.selective_intervals(X, y + 9 * X[:, 0], 0.3)
 
 
 @each_shape
