@@ -264,7 +264,8 @@ def last_crossing(t: Trial) -> float:
 
 
 def present_signs_only(t: Trial) -> float:
-    return np.where(t.y @ t.X > 0, *crossings(t.X, t.y)).max()
+    at_plus, at_minus = crossings(t.X, t.y)
+    return np.where(t.y @ t.X > 0, at_plus, at_minus).max()
 
 
 def by_sizes(t: Trial, slope: int) -> float:
