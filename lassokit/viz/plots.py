@@ -242,6 +242,6 @@ def plot_scores(
     labels = [names[j] for j in named]
     _make_room(ax, np.array([0.5, len(scores) + 0.5]), "left", max(map(len, labels), default=0))
     label_lines(ax, 0.5, scores[named], labels, [COLORS["lasso"]] * len(named), side="left")
-    ax.set(xlabel="columns, from the highest score down", ylabel=label)
+    ax.set(xlabel=f"columns, from the highest {label} down", ylabel=label)
     ax.set_title(f"{count} of {len(scores)} selected")
     return ax
