@@ -94,6 +94,11 @@ FILL_GAPS = Task(
             part=1,
         ),
         Mistake(
+            "You flag only the columns that have a gap in `train`. Every gap in `new` gets a 1.",
+            lambda t: close(flags(t), np.isnan(t.new) & np.isnan(t.train).any(axis=0)),
+            part=1,
+        ),
+        Mistake(
             "The flags belong on the right, after the filled columns.",
             lambda t: close(np.roll(t.got, t.new.shape[1], axis=1), filled(t.train, t.new)),
         ),
@@ -134,6 +139,10 @@ def history(t: Trial, slip: str = "") -> Vector:
         "later": wait < 0,
         "above": rows[:, None] > rows,
     }.get(slip, wait > 0) & ((t.patient[:, None] == t.patient) | (slip == "everyone"))
+    if slip == "by day":
+        shared = ((wait == 0) & (t.patient[:, None] == t.patient)).sum(axis=1)
+        means = [np.average(t.y, weights=k / shared) if k.any() else t.default for k in known]
+        return np.array(means)
     default = {"zero": 0, "mean": t.y.mean(), "nan": np.nan}.get(slip, t.default)
     centre: Any = {"sum": np.sum, "median": np.median}.get(slip, np.mean)
     return np.array([centre(t.y[used]) if used.any() else default for used in known])
@@ -155,6 +164,7 @@ HISTORY_SLIPS = {
     "everyone": "You average the earlier visits of all patients, and not of this one.",
     "zero": "A first visit gets 0 from you. It should get `default`.",
     "mean": "A first visit gets the mean of all y, through which the future leaks. Use `default`.",
+    "by day": "You average each day first. Two visits on one day count as two.",
     "sum": "These are sums, and not means.",
     "median": "These are medians, and not means.",
 }
@@ -172,6 +182,11 @@ PAST_MEAN = Task(
             "You leave out the visit itself, but the patient's later visits still leak in.",
             partial(history, slip="others"),
             partial(history, slip="other days"),
+        ),
+        known_by(
+            "Your means are right, but you sorted the visits. Put them back in the given order.",
+            lambda t: history(t)[np.lexsort((t.day, t.patient))],
+            lambda t: history(t)[np.argsort(t.day)],
         ),
         Mistake("Another visit on the same day leaks in. It is not earlier.", counts_same_day),
         Mistake(
@@ -375,6 +390,7 @@ def held_out_errors(t: Trial, slip: str = "") -> Vector:
         loss = abs(residuals) if slip == "absolute" else residuals**2
         losses.append(loss.mean(axis=0, keepdims=True) if slip == "by split" else loss)
     errors = np.vstack(losses).mean(axis=0)
+    errors *= {"over N": t.test.sum() / len(t.y), "sums": t.test.sum()}.get(slip, 1)
     return np.sqrt(errors) if slip == "roots" else errors
 
 
@@ -410,6 +426,8 @@ ERROR_SLIPS = {
     "not test": "You fit all the rows that are not tested, so the future leaks in. Use `train`.",
     "training": "You measure the error on the training rows, and not on the tested ones.",
     "by split": "You average the splits' means, but the splits differ in size. Pool the rows.",
+    "over N": "You divide by all N rows, but some are never tested. Count the tested ones.",
+    "sums": "These are sums of squared errors. Divide by the number of tested rows.",
     "absolute": "These are mean absolute errors. Square the residuals.",
     "roots": "These are root mean squared errors. Leave out the root.",
     "no flags": "Your fits leave out the flags of task 1.",
