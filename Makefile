@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet $(PINS)
 
 .PHONY: lab test lint claims test-slow test-processors test-newest test-conda constraints
 .PHONY: test-ipywidgets7 notebooks homework html bench bench-explorers
-.PHONY: mutants trials test-inference
+.PHONY: mutants trials test-certificates test-inference
 
 lab: $(VENV)/.course  ## Open the course in JupyterLab
 	$(BIN)/python -m tools.lab
@@ -34,8 +34,11 @@ trials: $(VENV)/.dev  ## Mark the answers in instructor/trials on 20 seeds
 test-inference: $(VENV)/.dev  ## Simulate the coverage and error rates of inference/, at length
 	$(BIN)/pytest -m slow -s tests/inference
 
+test-certificates: $(VENV)/.dev  ## Check every convex solver's gap against cvxpy, on 212 problems each
+	$(BIN)/pytest -m "" -n 2 -rP tests/certificates
+
 test-slow: $(VENV)/.dev  ## Run the other tests that `make test` leaves out
-	$(BIN)/pytest -m slow -n 2 --ignore tests/claims --ignore tests/inference
+	$(BIN)/pytest -m slow -n 2 --ignore tests/claims --ignore tests/certificates --ignore tests/inference
 
 test-processors: $(VENV)/.dev  ## Run `make test` with the rounding of other x86 processors
 	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=nehalem NUMBA_CPU_FEATURES= $(MAKE) test
