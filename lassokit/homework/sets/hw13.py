@@ -103,7 +103,8 @@ FILL_GAPS = Task(
             lambda t: close(np.roll(t.got, t.new.shape[1], axis=1), filled(t.train, t.new)),
         ),
         Clue(
-            "Some gaps are still NaN. `x == np.nan` is never true.", lambda t: np.isnan(t.got).any()
+            "Some gaps are still NaN. `x == np.nan` is never true, and even 0 times NaN is NaN.",
+            lambda t: np.isnan(t.got).any(),
         ),
     ],
 )
@@ -114,13 +115,15 @@ FILL_GAPS = Task(
 
 def histories(in_order: bool) -> Cases:
     def cases(rng: Rng) -> Iterator[Case]:
-        for count in 2, 5:
+        for count in (2, 5) if in_order else (2, 5, 3):
             ids = 10 + rng.choice(80, count, replace=False)
             patient = ids[np.r_[0, 1, 0, 0, np.arange(3 * count - 6) % count, 0]]
             day = np.cumsum(rng.integers(2, 9, len(patient)))
             if not in_order:  # the latest visit comes first, and a patient comes twice in a day
                 day[3] = day[2]
-                patient, day = patient[::-1].copy(), day[::-1].copy()
+                # Sorting twice restores reversed rows, but not rotated ones.
+                order = np.roll(range(len(day)), 1) if count == 3 else np.arange(len(day))[::-1]
+                patient, day = patient[order], day[order]
             y = rng.choice(np.arange(100, 900), len(day), replace=False) / 100
             yield {"patient": patient, "day": day, "y": y, "default": tidy(rng, 10, 12)}
 
@@ -138,13 +141,15 @@ def history(t: Trial, slip: str = "") -> Vector:
         "other days": wait != 0,
         "later": wait < 0,
         "above": rows[:, None] > rows,
+        "earlier above": (rows[:, None] > rows) & (wait > 0),
     }.get(slip, wait > 0) & ((t.patient[:, None] == t.patient) | (slip == "everyone"))
     if slip == "by day":
         shared = ((wait == 0) & (t.patient[:, None] == t.patient)).sum(axis=1)
         means = [np.average(t.y, weights=k / shared) if k.any() else t.default for k in known]
         return np.array(means)
     default = {"zero": 0, "mean": t.y.mean(), "nan": np.nan}.get(slip, t.default)
-    centre: Any = {"sum": np.sum, "median": np.median}.get(slip, np.mean)
+    centres = {"sum": np.sum, "median": np.median, "over N": lambda y: y.sum() / len(rows)}
+    centre: Any = centres.get(slip, np.mean)
     return np.array([centre(t.y[used]) if used.any() else default for used in known])
 
 
@@ -161,6 +166,8 @@ HISTORY_SLIPS = {
     "all": "You average all of a patient's visits, so this one and the future leak into the mean.",
     "later": "You average the later visits, and not the earlier ones. That is leakage.",
     "above": "You take the rows above for the earlier visits, but the rows are in any order.",
+    "earlier above": "You search only the rows above, but an earlier visit may be in any row.",
+    "over N": "You divide by all N visits, and not by the number of those that you add up.",
     "everyone": "You average the earlier visits of all patients, and not of this one.",
     "zero": "A first visit gets 0 from you. It should get `default`.",
     "mean": "A first visit gets the mean of all y, through which the future leaks. Use `default`.",
@@ -187,6 +194,16 @@ PAST_MEAN = Task(
             "Your means are right, but you sorted the visits. Put them back in the given order.",
             lambda t: history(t)[np.lexsort((t.day, t.patient))],
             lambda t: history(t)[np.argsort(t.day)],
+        ),
+        known_by(
+            "You sort the visits, and then apply that order again, which does not undo it. "
+            "Assign to `result[order]` instead.",
+            lambda t: history(t)[(order := np.argsort(t.day))][order],
+            lambda t: history(t)[(order := np.lexsort((t.day, t.patient)))][order],
+        ),
+        known_by(
+            "Your means have lost their fractions, as in an array of integers. Start from floats.",
+            lambda t: np.trunc(history(t)),
         ),
         Mistake("Another visit on the same day leaks in. It is not earlier.", counts_same_day),
         Mistake(
@@ -248,6 +265,14 @@ FORWARD_SPLITS = Task(
             lambda d, a, b, w: (d + w < a) | (d >= b),
         ),
         trains("You train up to the period's end, so it leaks in.", lambda d, a, b, w: d + w < b),
+        trains(
+            "You train on responses that had not yet arrived when the period began.",
+            lambda d, a, b, w: (d + w < b) & (d < a),
+        ),
+        Mistake(
+            "Every period has the last period's masks. Do they all share one array?",
+            lambda t: all(np.all(got == mask[-1]) for got, mask in zip(t.got, masks(t))),
+        ),
         trains("Training stops one day too early.", lambda d, a, b, w: d + w + 1 < a),
         trains("Your training rows never grow.", lambda d, a, b, w: d + w < a[0] + 0 * a),
         tests(
@@ -330,6 +355,10 @@ SKILL = Task(
             lambda t: gain(t, level=np.median(t.y_train)),
         ),
         known_by("You never go below 0, but a model can lose.", lambda t: max(gain(t), 0)),
+        Clue(
+            "Look for a mean of no visits. The ids are not 0, 1, 2 and so on: some never occur.",
+            lambda t: np.isnan(t.got),
+        ),
     ],
 )
 
@@ -438,6 +467,7 @@ ERROR_SLIPS = {
 }
 FORECAST_SLIPS = {s: ERROR_SLIPS[s] for s in ("with new", "apart", "no level")} | {
     "last split": "You predict with the last split's fit. Fit again, on all the rows.",
+    "no flags": "Your final fit makes no use of the flags. Make them while `X` has its gaps.",
     "worst": "You choose the λ of largest error.",
     "last": "You predict at the last λ, and not at the one of least error.",
 }
