@@ -16,11 +16,18 @@ def is_folded(cell: nbformat.NotebookNode) -> bool:
     return cell.metadata.get("jupyter", {}).get("source_hidden", False)
 
 
+# The leftmost match wins, so a dollar sign in code opens no formula.
+CODE_OR_FORMULA = re.compile(r"(```.*?```|`[^`]*`|\\\$)|\$\$.*?\$\$|\$.*?\$", re.DOTALL)
+
+
 def open_words(notebook: nbformat.NotebookNode) -> int:
-    """The words of the open prose. A formula counts as one."""
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    prose = re.sub(r"<details>.*?</details>", "", prose, flags=re.DOTALL)
-    prose = re.sub(r"\$\$.*?\$\$|\$.*?\$", "x", prose, flags=re.DOTALL)
+    """The words of the open prose, and of the code within it. A formula counts as one."""
+    return sum(words_in(cell.source) for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def words_in(markdown: str) -> int:
+    prose = re.sub(r"<details>.*?</details>", "", markdown, flags=re.DOTALL)
+    prose = CODE_OR_FORMULA.sub(lambda match: match[1] or "x", prose)
     return sum(bool(re.search(r"\w", word)) for word in prose.split())
 
 
