@@ -85,6 +85,19 @@ def test_the_lasso_removes_half_of_the_baseline_s_error():
     holds_on_most(lambda seed: share(seed) < 0.5)
 
 
+def test_the_lasso_beats_a_baseline_that_has_the_curve_too():
+    def claim(seed):
+        data, new, y_new = visits(seed)
+        baseline = np.mean((y_new - chapter.age_weight_and_curve(data, new)) ** 2)
+        return rehearsal(seed, curved=True)[2] < baseline
+
+    holds_on_most(claim)
+
+
+def test_the_chapter_s_patients_vary_more_than_most():
+    assert visits(0)[0].y.var() > 1.1 * chapter.simulate_visits(100, 1000)["Pressure"].var()
+
+
 def test_the_pipeline_sees_nothing_of_a_row_s_own_fold():
     table, fold = visits(0)[0].table, np.arange(400) // 200
     changed = table.copy()

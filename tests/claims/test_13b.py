@@ -35,8 +35,7 @@ def test_without_standardizing_the_mother_s_weight_stays_longest(data):
 
 
 def test_the_block_for_scikit_learn_gives_our_coefficients(data):
-    settings = lk.convert_penalty("lassokit", "sklearn", lam=0.1, alpha=0.5)
-    names = run_block("ElasticNet(", lk=lk, data=data, for_sklearn=settings)
+    names = run_block("ElasticNet(", lk=lk, data=data)
     ours = lk.elastic_net(data.X, data.y, 0.1, 0.5).coef
     np.testing.assert_allclose(names["theirs"].coef_ / names["scales"], ours, atol=1e-5)
 
