@@ -10,6 +10,7 @@ import numpy as np
 from lassokit.core import checks
 from lassokit.core.driver import Batch, Solver
 from lassokit.core.problem import Problem
+from lassokit.core.reduce import EPSILON
 from lassokit.core.results import Nonzeros
 from lassokit.core.rounding import TIE, column_mean_squares, without_rounding_errors
 from lassokit.core.types import ArrayLike, Mask, Matrix, Vector
@@ -207,5 +208,8 @@ class HingeSolver(NewtonSolver):
             )
             point = f.with_gap(point._replace(objective=f.value(point.coef, point.eta)))
             best, n_stalled = (point, 0) if point.gap < best.gap else (best, n_stalled + 1)
-            n_iter, width = n_iter + point.n_iter, max(width / 3, 1e-4)
+            # The dual point has errors near EPSILON / width. When they limit the gap, widen again.
+            is_rounding = point.gap < 100 * EPSILON / width
+            width = min(3 * width, 0.3) if is_rounding else max(width / 3, 1e-4)
+            n_iter += point.n_iter
         return best._replace(n_iter=n_iter)

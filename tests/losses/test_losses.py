@@ -379,3 +379,8 @@ def test_cross_validation_refuses_what_it_cannot_score():
     ]:
         with pytest.raises(ValueError, match=message):
             lk.cross_validate(function, X, y, n_lams=2, **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_hinge_reaches_a_gap_near_rounding(seed):
+    assert lk.hinge_lasso(*data("hinge", p=12, seed=seed), 0.005, tol=1e-12).converged
