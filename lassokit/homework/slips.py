@@ -143,6 +143,8 @@ def _without(end: int, axis: int, case: Case, answer: Any) -> tuple[Case, Any]:
     """Take one row or column out of the data, and out of every other array that has as many."""
     data = _data(case)
     size = data.shape[axis]
+    if size == 1:  # nothing would be left
+        raise ValueError
 
     def cut(value: Any) -> Any:
         axes = [k for k, n in enumerate(np.shape(value)) if n == size]

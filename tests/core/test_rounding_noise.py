@@ -37,6 +37,7 @@ REGRESSIONS = {
     "adaptive, ridge pilot": partial(lk.adaptive_lasso_path, pilot=partial(lk.ridge, lam=1)),
     "garrote": lk.garrote_path,
     "garrote, given pilot": partial(lk.garrote_path, pilot=[1, 1, 1]),
+    "relaxed": partial(lk.relaxed_lasso_path, gamma=0.5),
     "mcp": lk.mcp_path,
     "scad": lk.scad_path,
     "concave bridge": partial(lk.bridge_path, q=0.5),
