@@ -9,7 +9,6 @@ dependencies:
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
-  - nbclient>=0.10
   - numba>=0.60
   - numpy>=2.0
   - openpyxl>=3.1
