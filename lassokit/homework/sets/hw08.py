@@ -323,7 +323,7 @@ def easy_designs(rng: Rng) -> Iterator[Case]:
     data = np.c_[X * np.sqrt(30) / norm(X, 2), y].round(2)  # X'X/N has the largest eigenvalue 3
     data[-1] = -data[:-1].sum(axis=0).round(2)  # the columns stay centred
     data = rng.permutation(data) * [1, 1, 1, rng.choice([-1, 1])]
-    yield {"X": data[:, :3], "y": data[:, 3], "lam1": tidy(rng, 0.05, 0.1), "lam2": 0.3}
+    yield {"X": data[:, :3], "y": data[:, 3], "lam1": 0.06, "lam2": 0.3}
     # Here the order of fusing and thresholding matters.
     yield disguised(rng, *design(np.random.default_rng(6), 20, 9, 0.3), 0.3, 0.6)
 
